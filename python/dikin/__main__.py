@@ -1,0 +1,3 @@
+from dikin._cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,115 @@
+"""Brings what users pass into the few array types that the core takes. It checks their values."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int32] | NDArray[np.int64]
+SparseParts: TypeAlias = tuple[str, tuple[int, int], Indices, Indices, Vector]
+
+
+class SparseMatrix(Protocol):
+    """Any of SciPy's sparse arrays and matrices."""
+
+    def tocoo(self) -> Any: ...
+
+
+MatrixLike: TypeAlias = ArrayLike | SparseMatrix
+
+
+def floats(name: str, value: Any) -> Vector:
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.flags.aligned:
+        return value
+    try:
+        array = np.asanyarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"its type is {array.dtype.name}")
+        if type(array) is not np.ndarray and np.ma.is_masked(array):
+            raise TypeError("some entries are masked")
+        return np.array(array, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name}: must hold real numbers ({error})") from None
+
+
+def number(name: str, value: Any) -> float:
+    if type(value) is float:
+        return value
+    array = floats(name, value)
+    if array.size != 1 or value is None:
+        raise ValueError(f"{name}: must be one number, not {value!r}")
+    return float(array.item())
+
+
+def count(name: str, value: Any, least: int) -> int:
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name}: must be a whole number, not {value!r}") from None
+    if whole < least:
+        raise ValueError(f"{name}: must be at least {least}, not {whole}")
+    return min(whole, 2**31)
+
+
+def vector(name: str, value: ArrayLike) -> Vector:
+    array = floats(name, value)
+    if array.ndim == 1:
+        return array
+    if array.ndim == 0 or (array.ndim == 2 and 1 in array.shape):
+        return array.reshape(-1)
+    raise ValueError(f"{name}: must be a vector, but has the shape {array.shape}")
+
+
+def sides(name: str, value: ArrayLike | None, length: int, absent: float) -> Vector | None:
+    """A scalar is repeated, and None in a list is an absent side."""
+    if value is None:
+        return None
+    if isinstance(value, list | tuple):
+        value = [absent if side is None else side for side in value]
+    array = floats(name, value)
+    return np.full(length, array) if array.ndim == 0 else vector(name, array)
+
+
+def matrix(name: str, value: Any, columns: int) -> tuple[Vector | SparseParts | None, int]:
+    """The matrix as the core takes it, and its number of rows."""
+    if value is None:
+        return None, 0
+    if hasattr(value, "tocoo"):
+        parts = _sparse_parts(name, value)
+        return parts, parts[1][0]
+    array = floats(name, value)
+    if array.shape == (0,):
+        array = array.reshape(0, columns)
+    if array.ndim > 2:
+        raise ValueError(f"{name}: must be a matrix, but has the shape {array.shape}")
+    if array.ndim < 2:
+        array = array.reshape(1, -1)
+    return array, len(array)
+
+
+def _sparse_parts(name: str, value: Any) -> SparseParts:
+    if len(value.shape) != 2:
+        raise ValueError(f"{name}: must be a matrix, but has the shape {value.shape}")
+    if value.format in ("csc", "csr"):
+        first, second = value.indptr, value.indices
+    else:
+        value = value.tocoo()
+        first, second = value.row, value.col
+    index = np.int32 if first.dtype == second.dtype == np.int32 else np.int64
+    first, second = np.ascontiguousarray(first, index), np.ascontiguousarray(second, index)
+    return value.format, value.shape, first, second, np.ascontiguousarray(floats(name, value.data))
+
+
+def names(name: str, value: Iterable[str] | None) -> list[str] | None:
+    if value is None:
+        return None
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise ValueError(f"{name}: must be a sequence of strings, not {value!r}")
+    listed = list(value)
+    for position, entry in enumerate(listed):
+        if not isinstance(entry, str):
+            raise ValueError(f"{name}: entry {position} is {entry!r}, not a string")
+    return listed

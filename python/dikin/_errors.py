@@ -1,0 +1,13 @@
+"""The exceptions of bad input."""
+
+
+class ReadError(ValueError):
+    """A model file is malformed, or holds something that cannot be solved."""
+
+    __module__ = "dikin"
+
+
+class NotConvexError(ValueError):
+    """The objective is not convex (not concave, in a maximization)."""
+
+    __module__ = "dikin"

@@ -1,0 +1,181 @@
+"""A problem, from arrays or from a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dikin import _arrays, _core, _stored
+from dikin._arrays import Indices, MatrixLike, Vector
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+
+class Problem:
+    """Optimize ½xᵀQx + cᵀx + offset with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
+
+    A side that is None, infinite or at least 1e20 in size is absent, so variables are free by
+    default. Scalars broadcast. `Q` is the whole symmetric matrix. Matrices are dense or of any
+    SciPy sparse type. The data is copied and never changes, and reads back under the same names.
+
+    Raises:
+        ValueError: an argument has the wrong shape, a NaN, or `Q` is not symmetric.
+        NotConvexError: `Q` is not positive semidefinite (negative, when maximizing).
+    """
+
+    __module__ = "dikin"
+    _data: _core.Problem
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        *,
+        Q: MatrixLike | None = None,
+        A: MatrixLike | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        offset: float = 0.0,
+        maximize: bool = False,
+        row_names: Iterable[str] | None = None,
+        column_names: Iterable[str] | None = None,
+    ) -> None:
+        costs = _arrays.vector("c", c)
+        n = len(costs)
+        matrix, m = _arrays.matrix("A", A, n)
+        if A is None and not (row_lower is None and row_upper is None):
+            _refuse_sides_without_rows(row_lower=row_lower, row_upper=row_upper)
+        if maximize not in (True, False):
+            raise ValueError(f"maximize: must be True or False, not {maximize!r}")
+        self.__dict__["_data"] = _core.Problem(
+            costs,
+            _arrays.matrix("Q", Q, n)[0],
+            matrix,
+            _arrays.sides("row_lower", row_lower, m, -np.inf),
+            _arrays.sides("row_upper", row_upper, m, np.inf),
+            _arrays.sides("lower", lower, n, -np.inf),
+            _arrays.sides("upper", upper, n, np.inf),
+            _arrays.number("offset", offset),
+            bool(maximize),
+            _arrays.names("row_names", row_names),
+            _arrays.names("column_names", column_names),
+        )
+
+    @cached_property
+    def c(self) -> Vector:
+        """The linear costs."""
+        return _read_only(self._data.c())
+
+    @property
+    def Q(self) -> csc_array:
+        """The Hessian, with both triangles. It has no entries in a linear program."""
+        return _sparse(*self._data.q(), shape=(len(self.c), len(self.c)))
+
+    @property
+    def A(self) -> csc_array:
+        """The matrix of the rows."""
+        return _sparse(*self._data.a(), shape=self._data.shape())
+
+    @cached_property
+    def row_lower(self) -> Vector:
+        """The rows' lower sides, -inf where absent."""
+        return _read_only(self._data.row_lower())
+
+    @cached_property
+    def row_upper(self) -> Vector:
+        """The rows' upper sides, inf where absent."""
+        return _read_only(self._data.row_upper())
+
+    @cached_property
+    def lower(self) -> Vector:
+        """The variables' lower bounds, -inf where absent."""
+        return _read_only(self._data.lower())
+
+    @cached_property
+    def upper(self) -> Vector:
+        """The variables' upper bounds, inf where absent."""
+        return _read_only(self._data.upper())
+
+    @property
+    def offset(self) -> float:
+        """The objective's constant."""
+        return self._data.offset()
+
+    @property
+    def maximize(self) -> bool:
+        """Whether the objective is maximized."""
+        return self._data.maximize()
+
+    @cached_property
+    def row_names(self) -> tuple[str, ...] | None:
+        """The rows' names, if they were given."""
+        names = self._data.row_names()
+        return None if names is None else tuple(names)
+
+    @cached_property
+    def column_names(self) -> tuple[str, ...] | None:
+        """The variables' names, if they were given."""
+        names = self._data.column_names()
+        return None if names is None else tuple(names)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Problem is immutable: make a new one to change {name}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Problem is immutable")
+
+    def __repr__(self) -> str:
+        rows, columns = self._data.shape()
+        sense = "maximize" if self.maximize else "minimize"
+        return f"<dikin.Problem: {sense} over {rows} rows and {columns} columns>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        plain = ("c", "row_lower", "row_upper", "lower", "upper", "offset", "maximize")
+        fields = {name: getattr(self, name) for name in (*plain, "row_names", "column_names")}
+        return _stored.stamp(fields | {"Q": self._data.q(), "A": self._data.a()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = _stored.unstamp(state)
+        m, n = len(fields["row_lower"]), len(fields["c"])
+        fields["Q"] = _sparse(*fields["Q"], shape=(n, n))
+        fields["A"] = _sparse(*fields["A"], shape=(m, n))
+        Problem.__init__(self, **fields)
+
+
+def read(path: str | os.PathLike[str], *, relax: bool = False) -> Problem:
+    """Read a fixed or free MPS or QPS file, gzipped or not.
+
+    With `relax`, integer variables are read as continuous ones instead of being refused.
+
+    Raises:
+        ReadError: the file is malformed, or holds something that cannot be solved.
+        NotConvexError: its objective is not convex.
+        OSError: it cannot be opened.
+    """
+    problem = Problem.__new__(Problem)
+    problem.__dict__["_data"] = _core.read(os.fsdecode(path), bool(relax))
+    return problem
+
+
+def _refuse_sides_without_rows(**sides: ArrayLike | None) -> None:
+    for name, value in sides.items():
+        if value is not None and np.size(value) > 0:
+            raise ValueError(f"{name}: given without A (bounds on x are lower and upper)")
+
+
+def _read_only(array: Vector) -> Vector:
+    array.flags.writeable = False
+    return array
+
+
+def _sparse(rows: Indices, columns: Indices, values: Vector, *, shape: tuple[int, int]) -> csc_array:
+    from scipy.sparse import csc_array  # slow to import, and not needed to solve
+
+    return csc_array((values, (rows, columns)), shape=shape)

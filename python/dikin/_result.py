@@ -1,0 +1,89 @@
+"""What a solve reports."""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+from dikin import _stored
+from dikin._arrays import Vector
+
+
+class Status(StrEnum):
+    """How a solve ended. Members compare equal to their lower-case names."""
+
+    __module__ = "dikin"
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    FEASIBLE = "feasible"
+    INACCURATE = "inaccurate"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+    STOPPED = "stopped"
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Absolute errors on the original data."""
+
+    __module__ = "dikin"
+
+    primal: float
+    """The largest violation of a row."""
+    dual: float
+    """The largest entry of Qx + c - Aᵀy - z."""
+    gap: float
+    """The distance between the objective and its dual."""
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A point on the way, in the user's variables."""
+
+    __module__ = "dikin"
+
+    iteration: int
+    x: Vector
+    objective: float
+    feasible: bool
+    bound: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a solve."""
+
+    __module__ = "dikin"
+
+    status: Status
+    errors: Errors | None
+    """The errors of `x`, `y` and `z`."""
+    x: Vector | None
+    """The best point found, exactly inside its bounds."""
+    objective: float | None
+    feasible: bool
+    """Whether `x` meets the rows to tolerance."""
+    y: Vector | None
+    """Row multipliers: each is the derivative of the optimum by its active side."""
+    z: Vector | None
+    """Bound multipliers, with Qx + c - Aᵀy - z = 0."""
+    bound: float | None
+    """The best bound on the optimum from multipliers that are dual feasible to tolerance."""
+    certificate: Vector | None
+    """If infeasible, Farkas row multipliers (None for crossed sides). If unbounded, a ray."""
+    method: str
+    iterations: int
+    seconds: float
+
+    def __repr__(self) -> str:
+        value = "" if self.objective is None else f", objective {self.objective:.10g}"
+        return f"<dikin.Result: {self.status}{value}, {self.iterations} iterations>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _stored.stamp(asdict(self) | {"status": str(self.status)})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = _stored.unstamp(state)
+        errors = fields["errors"] and Errors(**fields["errors"])
+        self.__dict__.update(fields, status=Status(fields["status"]), errors=errors)

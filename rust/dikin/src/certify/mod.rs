@@ -1,0 +1,7 @@
+//! Checks of every verdict, on the original data. Nothing here trusts a method.
+
+mod optimality;
+mod proofs;
+
+pub(crate) use self::optimality::{Assessment, Examiner};
+pub(crate) use self::proofs::Prover;

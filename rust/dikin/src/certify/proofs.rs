@@ -1,0 +1,196 @@
+//! Proofs of infeasibility (Farkas multipliers) and of unboundedness (rays).
+//!
+//! Each sum that a proof needs to vanish is measured against its own terms, so no scaling of rows,
+//! columns or costs can make a false proof pass: an accepted one is exact for matrices that
+//! differ from the given ones by at most `CANCELLATION` of each entry.
+
+use crate::linalg::vector::{larger, norm_inf, scale};
+use crate::problem::model::{Interval, Model};
+
+/// The share of its terms that may be left of a sum that should be zero.
+const CANCELLATION: f64 = 1e-11;
+/// What is left of those sums, over the margin that the proof has. For Farkas multipliers, no
+/// point with a 1-norm under the inverse of this is feasible.
+const RESIDUE: f64 = 1e-8;
+/// The share of its terms that a margin must exceed to be more than rounding.
+const MARGIN: f64 = 1e-11;
+/// Rows that can be met to within this may clash only through rounding in their sides.
+const LEAST_VIOLATION: f64 = 1e-10;
+/// Entries below this share of the largest may be traces of an iterate rather than part of a proof.
+const TRACE: f64 = 1e-4;
+/// Dropping a trace can expose others. After this many rounds the candidate is given up.
+const MOST_ROUNDS: usize = 30;
+
+/// A sum, with the size of its terms.
+#[derive(Debug, Clone, Copy, Default)]
+struct Sum {
+    value: f64,
+    size: f64,
+}
+
+impl Sum {
+    fn add(&mut self, term: f64) {
+        self.value += term;
+        self.size += term.abs();
+    }
+
+    fn of(terms: impl Iterator<Item = f64>) -> Self {
+        let mut sum = Self::default();
+        terms.for_each(|term| sum.add(term));
+        sum
+    }
+
+    fn tolerates(self, leftover: f64) -> bool {
+        leftover <= CANCELLATION * self.size
+    }
+
+    fn is_a_margin_over(self, residue: f64) -> bool {
+        self.value > MARGIN * self.size && residue <= RESIDUE * self.value
+    }
+}
+
+/// What a round of checking found.
+enum Round {
+    Proven,
+    Refuted,
+    /// Traces spoilt some sums, and were dropped.
+    Cleaned,
+}
+
+pub(crate) struct Prover<'a> {
+    model: &'a Model,
+    row_norms: Vec<f64>,
+    column_norms: Vec<f64>,
+    row_sums: Vec<Sum>,
+    flat: Vec<bool>,
+}
+
+impl<'a> Prover<'a> {
+    pub(crate) fn new(model: &'a Model) -> Self {
+        let (m, n) = (model.rows.len(), model.bounds.len());
+        let or_one = |norm: f64| if norm > 0.0 { norm } else { 1.0 };
+        Self {
+            model,
+            row_norms: model.a.row_norms().into_iter().map(or_one).collect(),
+            column_norms: (0..n).map(|j| or_one(norm_inf(model.a.column(j).1))).collect(),
+            row_sums: vec![Sum::default(); m],
+            flat: vec![true; n],
+        }
+    }
+
+    /// Cleans and normalizes `y`, and tells whether it then proves that no point is feasible.
+    pub(crate) fn proves_infeasible(&mut self, y: &mut [f64]) -> bool {
+        y.iter_mut().zip(&self.model.rows).for_each(|(y, row)| *y = row.admissible(*y));
+        let Some(trace) = normalize(y, &self.row_norms) else { return false };
+        settle(|| self.farkas_round(y, trace))
+    }
+
+    /// Cleans and normalizes `d`, and tells whether every feasible point can then move along it
+    /// for ever, with a falling objective.
+    pub(crate) fn proves_ray(&mut self, d: &mut [f64]) -> bool {
+        d.iter_mut()
+            .zip(&self.model.bounds)
+            .for_each(|(d, bound)| *d = bound.recession().nearest(*d));
+        let Some(trace) = normalize(d, &self.column_norms) else { return false };
+        settle(|| self.ray_round(d, trace))
+    }
+
+    /// With z = −Aᵀy, every feasible x has 0 = yᵀAx + zᵀx ≥ the margin.
+    fn farkas_round(&self, y: &mut [f64], trace: f64) -> Round {
+        let model = self.model;
+        let mut margin = Sum::of(model.rows.iter().zip(&*y).map(|(row, &y)| row.support(y)));
+        let (mut residue, mut spoilt, mut cleaned) = (0.0, false, false);
+        for (j, bound) in model.bounds.iter().enumerate() {
+            let z = Sum::of(model.a.entries(j).map(|(i, a)| -a * y[i]));
+            if z.value != 0.0 && bound.side(z.value).is_finite() {
+                margin.value += bound.support(z.value);
+                margin.size += bound.side(z.value).abs() * z.size;
+            } else if z.tolerates(z.value.abs()) {
+                residue = larger(residue, z.value.abs());
+            } else {
+                spoilt = true;
+                for (i, a) in model.a.entries(j) {
+                    if -a * y[i] * z.value > 0.0 && y[i].abs() * self.row_norms[i] <= trace {
+                        (y[i], cleaned) = (0.0, true);
+                    }
+                }
+            }
+        }
+        let violation = LEAST_VIOLATION * margin_unit(y, &self.row_norms);
+        conclude(spoilt, cleaned, margin.is_a_margin_over(residue) && margin.value > violation)
+    }
+
+    /// A ray keeps every row, has Qd = 0 and lowers the linear cost.
+    fn ray_round(&mut self, d: &mut [f64], trace: f64) -> Round {
+        let model = self.model;
+        self.row_sums.fill(Sum::default());
+        model.a.triplets().for_each(|(i, j, a)| self.row_sums[i].add(a * d[j]));
+        let (mut residue, mut spoilt, mut cleaned) = (0.0, false, false);
+        let mut holds = |sum: Sum, allowed: Interval| {
+            let leftover = allowed.excess(sum.value);
+            residue = larger(residue, leftover);
+            spoilt |= !sum.tolerates(leftover);
+            sum.tolerates(leftover)
+        };
+        for (sum, row) in self.row_sums.iter_mut().zip(&model.rows) {
+            if holds(*sum, row.recession()) {
+                sum.value = 0.0;
+            }
+        }
+        for (j, flat) in self.flat.iter_mut().enumerate() {
+            *flat = holds(Sum::of(model.q.entries(j).map(|(i, q)| q * d[i])), Interval::point(0.0));
+        }
+        let descent = Sum::of(model.c.iter().zip(&*d).map(|(c, d)| -c * d));
+        for (j, d) in d.iter_mut().enumerate() {
+            let spoils = model.a.entries(j).any(|(i, a)| a * *d * self.row_sums[i].value > 0.0)
+                || model.q.pattern(j).any(|i| !self.flat[i]);
+            if spoils && *d != 0.0 && d.abs() * self.column_norms[j] <= trace {
+                (*d, cleaned) = (0.0, true);
+            }
+        }
+        // The residue is in the units of the matrices, and the descent in those of the costs.
+        let units = norm_inf(&model.c) / norm_inf(&model.a.values).max(norm_inf(&model.q.values));
+        conclude(
+            spoilt,
+            cleaned,
+            descent.is_a_margin_over(if residue > 0.0 { residue * units } else { 0.0 }),
+        )
+    }
+}
+
+/// The largest multiplier, with each row taken at a norm of at most one.
+fn margin_unit(y: &[f64], norms: &[f64]) -> f64 {
+    y.iter().zip(norms).map(|(y, norm)| y.abs() * norm.min(1.0)).fold(0.0, larger)
+}
+
+/// Scales the largest entry to one, and returns the weighted size under which an entry is a trace.
+fn normalize(vector: &mut [f64], weights: &[f64]) -> Option<f64> {
+    let largest = norm_inf(vector);
+    if !largest.is_normal() || vector.iter().any(|entry| entry.is_nan()) {
+        return None;
+    }
+    scale(vector, largest.recip());
+    Some(
+        TRACE
+            * vector
+                .iter()
+                .zip(weights)
+                .map(|(entry, weight)| entry.abs() * weight)
+                .fold(0.0, larger),
+    )
+}
+
+fn conclude(spoilt: bool, cleaned: bool, has_margin: bool) -> Round {
+    match (spoilt, cleaned) {
+        (false, _) if has_margin => Round::Proven,
+        (true, true) => Round::Cleaned,
+        _ => Round::Refuted,
+    }
+}
+
+fn settle(round: impl FnMut() -> Round) -> bool {
+    let decided = std::iter::repeat_with(round)
+        .take(MOST_ROUNDS)
+        .find(|round| !matches!(round, Round::Cleaned));
+    matches!(decided, Some(Round::Proven))
+}

@@ -1,0 +1,150 @@
+//! The MPS and QPS reader: this file follows the sections, `records` reads their lines.
+
+mod fields;
+mod records;
+
+use self::fields::{Layout, is_comment, quoted};
+use self::records::Records;
+use super::{Flaw, ReadOptions};
+use crate::problem::ProblemBuilder;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Section {
+    Name,
+    Sense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    /// One triangle of Q.
+    Triangle,
+    /// All of Q.
+    Matrix,
+    Unsupported(&'static str),
+    End,
+}
+
+const SECTIONS: [(&str, Section); 22] = [
+    ("NAME", Section::Name),
+    ("OBJSENSE", Section::Sense),
+    ("OBJSENS", Section::Sense),
+    ("OBJNAME", Section::ObjectiveName),
+    ("ROWS", Section::Rows),
+    ("COLUMNS", Section::Columns),
+    ("RHS", Section::Rhs),
+    ("RANGES", Section::Ranges),
+    ("BOUNDS", Section::Bounds),
+    ("QUADOBJ", Section::Triangle),
+    ("QSECTION", Section::Triangle),
+    ("QMATRIX", Section::Matrix),
+    ("QCMATRIX", Section::Unsupported("quadratic rows")),
+    ("CSECTION", Section::Unsupported("cones")),
+    ("SOS", Section::Unsupported("special ordered sets (SOS)")),
+    ("SETS", Section::Unsupported("special ordered sets (SOS)")),
+    ("INDICATORS", Section::Unsupported("indicator constraints")),
+    ("GENCONS", Section::Unsupported("general constraints")),
+    ("PWLOBJ", Section::Unsupported("piecewise-linear objectives")),
+    ("LAZYCONS", Section::Unsupported("lazy constraints")),
+    ("USERCUTS", Section::Unsupported("user cuts")),
+    ("ENDATA", Section::End),
+];
+
+/// Reads the text as free MPS, and failing that as fixed MPS.
+pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<ProblemBuilder, Flaw> {
+    parse_as(Layout::Free, text, options).or_else(|free| {
+        // The reading that got further is the one that was meant.
+        parse_as(Layout::Fixed, text, options)
+            .map_err(|fixed| if fixed.line > free.line { fixed } else { free })
+    })
+}
+
+fn parse_as(layout: Layout, text: &str, options: &ReadOptions) -> Result<ProblemBuilder, Flaw> {
+    let mut records = Records::new(options.relax);
+    let (mut section, mut fields, mut last_line) = (None, Vec::new(), None);
+    for (line, number) in text.lines().zip(1..) {
+        last_line = Some(number);
+        // Names may start with a star, so an indented comment needs a space after its own.
+        let content = line.trim_ascii();
+        if line.starts_with('*') || matches!(content, "" | "*") || content.starts_with("* ") {
+            continue;
+        }
+        let flaw = |reason| Flaw { line: Some(number), reason };
+        if let Some((next, argument)) = header(line, section) {
+            if next == Section::End {
+                return records.finish().map_err(flaw);
+            }
+            section = Some(next);
+            start_section(&mut records, next, argument).map_err(flaw)?;
+        } else {
+            let layout = if section == Some(Section::Sense) { Layout::Free } else { layout };
+            layout.split(line, &mut fields).map_err(flaw)?;
+            read_record(&mut records, section, &fields).map_err(flaw)?;
+        }
+    }
+    Err(Flaw {
+        line: last_line,
+        reason: "the file ends without ENDATA: it is cut short, or not MPS".into(),
+    })
+}
+
+/// The section that a line opens, and the word after its keyword.
+fn header(line: &str, current: Option<Section>) -> Option<(Section, Option<&str>)> {
+    if line.starts_with([' ', '\t']) && current.is_some() {
+        return None;
+    }
+    let mut words = line.split_ascii_whitespace();
+    let keyword = words.next()?;
+    let section = SECTIONS.iter().find(|known| known.0.eq_ignore_ascii_case(keyword))?.1;
+    let argument = words.next().filter(|word| !is_comment(word) || section == Section::Triangle);
+    // Free files may start records in the first column, with a name such as RHS.
+    let is_record = match section {
+        Section::Name => current
+            .is_some_and(|current| !matches!(current, Section::Sense | Section::ObjectiveName)),
+        Section::Rhs | Section::Ranges | Section::Bounds => {
+            argument.is_some() && words.next().is_some()
+        }
+        _ => false,
+    };
+    (!is_record).then_some((section, argument))
+}
+
+fn start_section<'a>(
+    records: &mut Records<'a>,
+    section: Section,
+    argument: Option<&'a str>,
+) -> Result<(), String> {
+    match (section, argument) {
+        (Section::Sense | Section::ObjectiveName, Some(word)) => {
+            read_record(records, Some(section), &[word])
+        }
+        (Section::Triangle, Some(row)) if records.is_constraint(row) => {
+            Err(format!("row {} is quadratic: quadratic rows are not supported", quoted(row)))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn read_record<'a>(
+    records: &mut Records<'a>,
+    section: Option<Section>,
+    fields: &[&'a str],
+) -> Result<(), String> {
+    match section {
+        Some(Section::Sense) => records.sense(fields),
+        Some(Section::ObjectiveName) => records.objective_name(fields),
+        Some(Section::Rows) => records.row(fields),
+        Some(Section::Columns) => records.column(fields),
+        Some(Section::Rhs) => records.rhs(fields),
+        Some(Section::Ranges) => records.range(fields),
+        Some(Section::Bounds) => records.bound(fields),
+        Some(Section::Triangle) => records.quadratic(fields, true),
+        Some(Section::Matrix) => records.quadratic(fields, false),
+        Some(Section::Unsupported(what)) => Err(format!("{what} are not supported")),
+        Some(Section::Name | Section::End) | None => Err(format!(
+            "expected a section such as NAME or ROWS, found {}",
+            quoted(&fields.join(" "))
+        )),
+    }
+}

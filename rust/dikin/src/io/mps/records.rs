@@ -1,0 +1,322 @@
+//! The meaning of each kind of MPS record.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use super::fields::{finite_number, is_comment, number, quoted};
+use crate::linalg::sparse::SparseMatrix;
+use crate::problem::model::Interval;
+use crate::problem::{INFINITE_SIDE, Problem, ProblemBuilder};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Objective,
+    /// A further N row, which constrains nothing.
+    Spare,
+    Constraint(usize),
+}
+
+#[derive(Clone, Copy)]
+enum Relation {
+    Equal,
+    AtMost,
+    AtLeast,
+}
+
+struct Row<'a> {
+    name: &'a str,
+    relation: Relation,
+    rhs: Option<f64>,
+    range: Option<f64>,
+}
+
+impl Row<'_> {
+    fn sides(&self) -> Interval {
+        let rhs = self.rhs.unwrap_or(0.0);
+        let width = self.range.map_or(f64::INFINITY, f64::abs);
+        let far = |sign: f64| {
+            if width >= INFINITE_SIDE { sign * f64::INFINITY } else { rhs + sign * width }
+        };
+        match (self.relation, self.range) {
+            (Relation::Equal, None) => Interval::point(rhs),
+            (Relation::AtMost, _) | (Relation::Equal, Some(..0.0)) => Interval::new(far(-1.0), rhs),
+            _ => Interval::new(rhs, far(1.0)),
+        }
+    }
+}
+
+struct Column<'a> {
+    name: &'a str,
+    cost: f64,
+    lower: Option<f64>,
+    upper: Option<f64>,
+}
+
+#[derive(Default)]
+pub(super) struct Records<'a> {
+    relax: bool,
+    maximize: bool,
+    objective_name: Option<&'a str>,
+    has_objective: bool,
+    offset: f64,
+    roles: HashMap<&'a str, Role>,
+    rows: Vec<Row<'a>>,
+    column_index: HashMap<&'a str, usize>,
+    columns: Vec<Column<'a>>,
+    a: Vec<(usize, usize, f64)>,
+    q: Vec<(usize, usize, f64)>,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(relax: bool) -> Self {
+        Self { relax, ..Self::default() }
+    }
+
+    pub(super) fn is_constraint(&self, name: &str) -> bool {
+        matches!(self.roles.get(name), Some(Role::Constraint(_)))
+    }
+
+    pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
+        let [word] = exactly(fields, "MIN or MAX")?;
+        self.maximize = match word.to_ascii_uppercase().as_str() {
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
+            "MIN" | "MINIMIZE" | "MINIMISE" => false,
+            _ => return Err(format!("expected MIN or MAX, found {}", quoted(word))),
+        };
+        Ok(())
+    }
+
+    pub(super) fn objective_name(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        if !self.roles.is_empty() {
+            return Err("OBJNAME must come before ROWS".into());
+        }
+        self.objective_name = Some(exactly::<1>(fields, "the name of the objective row")?[0]);
+        Ok(())
+    }
+
+    pub(super) fn row(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        let [kind, name] = exactly(fields, "a row type and a name")?;
+        let relation = match kind {
+            "N" | "n" => None,
+            "E" | "e" => Some(Relation::Equal),
+            "L" | "l" => Some(Relation::AtMost),
+            "G" | "g" => Some(Relation::AtLeast),
+            _ => return Err(format!("{} is not a row type (N, E, L or G)", quoted(kind))),
+        };
+        let Entry::Vacant(slot) = self.roles.entry(name) else {
+            return Err(format!("row {} is declared twice", quoted(name)));
+        };
+        if let Some(relation) = relation {
+            slot.insert(Role::Constraint(self.rows.len()));
+            self.rows.push(Row { name, relation, rhs: None, range: None });
+        } else if !self.has_objective && self.objective_name.is_none_or(|wanted| wanted == name) {
+            slot.insert(Role::Objective);
+            self.has_objective = true;
+        } else {
+            slot.insert(Role::Spare);
+        }
+        Ok(())
+    }
+
+    pub(super) fn column(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        if let [.., marker, kind] = fields
+            && marker.eq_ignore_ascii_case("'MARKER'")
+        {
+            return match kind.to_ascii_uppercase().as_str() {
+                "'INTORG'" => self.allow_integers(),
+                "'INTEND'" => Ok(()),
+                _ => Err(format!("the marker {} is not supported", quoted(kind))),
+            };
+        }
+        let (&name, rest) = fields.split_first().ok_or("expected a column name")?;
+        let pairs = self.pairs(rest, finite_number)?;
+        let j = match self.columns.last() {
+            Some(last) if last.name == name => self.columns.len() - 1,
+            _ => *self.column_index.entry(name).or_insert_with(|| {
+                self.columns.push(Column { name, cost: 0.0, lower: None, upper: None });
+                self.columns.len() - 1
+            }),
+        };
+        for (role, value) in pairs.into_iter().flatten() {
+            match role {
+                Role::Objective => self.columns[j].cost += value,
+                Role::Constraint(i) => self.a.push((i, j, value)),
+                Role::Spare => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn rhs(&mut self, fields: &[&str]) -> Result<(), String> {
+        for (role, value) in self.pairs_of_set(fields)?.into_iter().flatten() {
+            match role {
+                Role::Objective => self.offset = 0.0 - value,
+                Role::Constraint(i) => {
+                    let row = &mut self.rows[i];
+                    set_once(&mut row.rhs, value, row.name, "right-hand sides")?;
+                }
+                Role::Spare => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn range(&mut self, fields: &[&str]) -> Result<(), String> {
+        for (role, value) in self.pairs_of_set(fields)?.into_iter().flatten() {
+            if let Role::Constraint(i) = role {
+                let row = &mut self.rows[i];
+                set_once(&mut row.range, value, row.name, "ranges")?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn bound(&mut self, fields: &[&str]) -> Result<(), String> {
+        let (kind, rest) = fields.split_first().ok_or("expected a bound type")?;
+        let kind = kind.to_ascii_uppercase();
+        let takes_value = match kind.as_str() {
+            "LO" | "UP" | "FX" | "LI" | "UI" => true,
+            "FR" | "MI" | "PL" | "BV" => false,
+            "SC" | "SI" => return Err("semicontinuous variables are not supported".into()),
+            _ => return Err(format!("{} is not a bound type", quoted(&kind))),
+        };
+        if matches!(kind.as_str(), "LI" | "UI" | "BV") {
+            self.allow_integers()?;
+        }
+        let is_name = |field: &&&str| !is_comment(field) || self.column_index.contains_key(**field);
+        let rest = &rest[..rest.len().min(1) + rest.iter().skip(1).take_while(is_name).count()];
+        // The name of the bound set may be missing, and some writers give every type a value.
+        let (name, value) = match *rest {
+            [name, value] | [_, name, value] if takes_value => (name, number(value)?),
+            [_, name] | [_, name, _] if !takes_value && self.column_index.contains_key(name) => {
+                (name, 0.0)
+            }
+            [name, value] if !takes_value && number(value).is_ok() => (name, 0.0),
+            [name] | [_, name] | [_, name, _] if !takes_value => (name, 0.0),
+            _ => {
+                return Err(format!(
+                    "expected a bound type, set, column and value, found {}",
+                    quoted(&fields.join(" "))
+                ));
+            }
+        };
+        let j = self.column_named(name)?;
+        let column = &mut self.columns[j];
+        let (lower, upper) = match kind.as_str() {
+            "LO" | "LI" => (Some(value), None),
+            "UP" | "UI" => (None, Some(value)),
+            "FX" => (Some(value), Some(value)),
+            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
+            "MI" => (Some(f64::NEG_INFINITY), None),
+            "PL" => (None, Some(f64::INFINITY)),
+            _ => (Some(0.0), Some(1.0)),
+        };
+        (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
+        Ok(())
+    }
+
+    /// An entry of Q. In a `triangle`, it stands for its mirror image too.
+    pub(super) fn quadratic(&mut self, fields: &[&str], triangle: bool) -> Result<(), String> {
+        let [first, second, value] = exactly(fields, "two columns and a value")?;
+        let (i, j, value) =
+            (self.column_named(first)?, self.column_named(second)?, finite_number(value)?);
+        self.q.push((i, j, value));
+        if triangle && i != j {
+            self.q.push((j, i, value));
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<ProblemBuilder, String> {
+        if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
+            return Err(format!("OBJNAME names {}, which is not an N row", quoted(name)));
+        }
+        let (rows, columns) = (&self.rows, &self.columns);
+        let matrix = |nrows, entries| {
+            SparseMatrix::from_triplets(nrows, columns.len(), entries).map_err(|e| e.to_string())
+        };
+        let lower = |column: &Column| match (column.lower, column.upper) {
+            (Some(lower), _) => lower,
+            (None, Some(..0.0)) => f64::NEG_INFINITY,
+            (None, _) => 0.0,
+        };
+        Ok(Problem::builder(columns.iter().map(|column| column.cost).collect())
+            .a(matrix(rows.len(), &self.a)?)
+            .q(matrix(columns.len(), &self.q)?)
+            .row_lower(rows.iter().map(|row| row.sides().lower).collect())
+            .row_upper(rows.iter().map(|row| row.sides().upper).collect())
+            .lower(columns.iter().map(lower).collect())
+            .upper(columns.iter().map(|column| column.upper.unwrap_or(f64::INFINITY)).collect())
+            .offset(self.offset)
+            .maximize(self.maximize)
+            .row_names(rows.iter().map(|row| row.name.into()).collect())
+            .column_names(columns.iter().map(|column| column.name.into()).collect()))
+    }
+
+    fn allow_integers(&self) -> Result<(), String> {
+        if self.relax {
+            return Ok(());
+        }
+        Err("integer variables are not supported: use relax=True (--relax) to solve the continuous relaxation".into())
+    }
+
+    fn column_named(&self, name: &str) -> Result<usize, String> {
+        self.column_index
+            .get(name)
+            .copied()
+            .ok_or_else(|| format!("column {} is not in COLUMNS", quoted(name)))
+    }
+
+    /// One or two rows, each with a value.
+    fn pairs(
+        &self,
+        fields: &[&str],
+        read: fn(&str) -> Result<f64, String>,
+    ) -> Result<Pairs, String> {
+        let pair = |name: &str, value| match self.roles.get(name) {
+            Some(&role) => Ok(Some((role, read(value)?))),
+            None => Err(format!("row {} is not in ROWS", quoted(name))),
+        };
+        let is_over = |rest: &[&str]| {
+            rest.first().is_none_or(|f| is_comment(f) && !self.roles.contains_key(f))
+        };
+        match fields {
+            [name, value, rest @ ..] if is_over(rest) => Ok([pair(name, value)?, None]),
+            [name, value, other, second, rest @ ..] if is_over(rest) => {
+                Ok([pair(name, value)?, pair(other, second)?])
+            }
+            _ => Err(format!(
+                "expected one or two rows, each with a value, found {}",
+                quoted(&fields.join(" "))
+            )),
+        }
+    }
+
+    /// The same after the name of a set, which may be missing.
+    fn pairs_of_set(&self, fields: &[&str]) -> Result<Pairs, String> {
+        let named = self.pairs(fields.get(1..).unwrap_or_default(), number);
+        named.or_else(|reason| {
+            self.pairs(fields, number)
+                .map_err(|other| if fields.len().is_multiple_of(2) { other } else { reason })
+        })
+    }
+}
+
+type Pairs = [Option<(Role, f64)>; 2];
+
+/// The `N` fields of a record, which only a comment may follow.
+fn exactly<'a, const N: usize>(fields: &[&'a str], expected: &str) -> Result<[&'a str; N], String> {
+    match fields.split_first_chunk() {
+        Some((wanted, rest)) if rest.first().is_none_or(|field| is_comment(field)) => Ok(*wanted),
+        _ => Err(format!("expected {expected}, found {}", quoted(&fields.join(" ")))),
+    }
+}
+
+fn set_once(slot: &mut Option<f64>, value: f64, row: &str, what: &str) -> Result<(), String> {
+    match slot.replace(value) {
+        Some(earlier) if earlier != value => {
+            Err(format!("row {} has two {what}, {earlier} and {value}", quoted(row)))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,39 @@
+//! A solver for linear and convex quadratic programs that checks every verdict on the original
+//! data before it returns it.
+//!
+//! ```
+//! use dikin::{Problem, Settings, SparseMatrix, Status};
+//!
+//! // maximize 3x + 2y  with  x + y ≤ 4,  x + 3y ≤ 6,  0 ≤ x ≤ 3,  y ≥ 0
+//! let a = SparseMatrix::from_triplets(2, 2, &[(0, 0, 1.0), (0, 1, 1.0), (1, 0, 1.0), (1, 1, 3.0)])?;
+//! let problem = Problem::builder(vec![3.0, 2.0])
+//!     .a(a)
+//!     .row_upper(vec![4.0, 6.0])
+//!     .lower(vec![0.0, 0.0])
+//!     .upper(vec![3.0, f64::INFINITY])
+//!     .maximize(true)
+//!     .build()?;
+//!
+//! let solution = dikin::solve(&problem, &Settings::default())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!((solution.objective.unwrap() - 11.0).abs() < 1e-6);
+//! # Ok::<(), dikin::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod certify;
+mod io;
+mod linalg;
+mod methods;
+mod presolve;
+mod problem;
+mod solver;
+
+pub use io::{ReadOptions, read};
+pub use linalg::sparse::SparseMatrix;
+pub use problem::error::Error;
+pub use problem::settings::{Method, Settings};
+pub use problem::solution::{Errors, Iterate, Solution, Status};
+pub use problem::{Problem, ProblemBuilder};
+pub use solver::{Hooks, solve, solve_with};

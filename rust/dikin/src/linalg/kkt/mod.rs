@@ -1,0 +1,218 @@
+//! The system that every interior method solves at each step:
+//!
+//! ```text
+//! ⎡ Q + Θ   Aᵀ ⎤ ⎡ u ⎤   ⎡ f ⎤
+//! ⎣ A       0  ⎦ ⎣ v ⎦ = ⎣ g ⎦
+//! ```
+//!
+//! Only the diagonal Θ changes. A regularized copy is factored, and refinement removes as much of
+//! the regularization as the caller asks for.
+
+mod dense;
+mod form;
+mod refine;
+
+use std::fmt;
+
+use self::dense::DenseKkt;
+use self::form::{Elimination, Form};
+use self::refine::Krylov;
+pub(crate) use self::refine::{Blocks, Refinement};
+use super::dense::PivotGuard;
+use super::ldl::{Cost, Ldl, Tree};
+use super::ordering::minimum_degree;
+use super::sparse::SparseMatrix;
+use super::{Halt, Pulse};
+
+/// From this share of nonzeros, dense products beat sparse loops.
+const DENSE_SHARE: f64 = 0.25;
+/// Another order is tried only while a factorization costs this many multiplications for each
+/// entry of the system: otherwise finding it takes longer than it can save.
+const WORK_WORTH_AN_ORDER: f64 = 60.0;
+/// The augmented system mixes small pivots of both signs, and needs more refinement. It must be
+/// this many times cheaper to be chosen.
+const AUGMENTED_PENALTY: f64 = 1.5;
+
+/// What is added to the diagonal of the factored matrix.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Regularization {
+    /// Added for the columns, and subtracted for the rows.
+    pub(crate) shifts: Blocks,
+    pub(crate) guard: PivotGuard,
+}
+
+enum Factor {
+    Dense(DenseKkt),
+    Sparse(Ldl),
+}
+
+impl Factor {
+    fn solve(&mut self, rhs: &mut [f64]) {
+        match self {
+            Self::Dense(dense) => dense.solve(rhs),
+            Self::Sparse(sparse) => sparse.solve(rhs),
+        }
+    }
+}
+
+/// The unregularized matrix.
+struct System<'a> {
+    q: &'a SparseMatrix,
+    a: &'a SparseMatrix,
+    theta: Vec<f64>,
+}
+
+impl System<'_> {
+    fn multiply(&self, vector: &[f64], product: &mut [f64]) {
+        let (u, v) = vector.split_at(self.theta.len());
+        let (f, g) = product.split_at_mut(self.theta.len());
+        self.a.multiply_both(u, v, g, f);
+        f.iter_mut().zip(&self.theta).zip(u).for_each(|((f, theta), u)| *f += theta * u);
+        if self.q.nnz() > 0 {
+            f.iter_mut().enumerate().for_each(|(j, f)| *f += self.q.column_dot(j, u));
+        }
+    }
+}
+
+pub(crate) struct Kkt<'a> {
+    system: System<'a>,
+    form: Form,
+    factor: Factor,
+    q_diagonal: Vec<f64>,
+    diagonal: Vec<f64>,
+    shifts: Blocks,
+    krylov: Krylov,
+}
+
+impl<'a> Kkt<'a> {
+    /// Chooses a form, orders it and does all the symbolic work.
+    pub(crate) fn new(
+        q: &'a SparseMatrix,
+        a: &'a SparseMatrix,
+        threads: Option<usize>,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Self, Halt> {
+        let plans = Elimination::all(q, a);
+        let (form, factor) = match dense_plan(q, a, &plans) {
+            Some(plan) => (plan.form, Factor::Dense(DenseKkt::new(q, a, plan, threads))),
+            None => {
+                let matrix = off_diagonal(q, a);
+                let (form, tree) = cheapest_order(&matrix, &plans, pulse)?;
+                (form, Factor::Sparse(Ldl::new(&matrix, a.ncols(), &tree, threads, pulse)?))
+            }
+        };
+        let size = a.ncols() + a.nrows();
+        Ok(Self {
+            system: System { q, a, theta: vec![0.0; a.ncols()] },
+            form,
+            factor,
+            q_diagonal: q.diagonal(),
+            diagonal: vec![0.0; size],
+            shifts: Blocks::default(),
+            krylov: Krylov::new(size),
+        })
+    }
+
+    pub(crate) fn cost(&self) -> Cost {
+        match &self.factor {
+            Factor::Dense(dense) => dense.cost,
+            Factor::Sparse(sparse) => sparse.cost(),
+        }
+    }
+
+    /// Θ, to be set before `factor`.
+    pub(crate) fn theta(&mut self) -> &mut [f64] {
+        &mut self.system.theta
+    }
+
+    /// Returns how many pivots were lost to cancellation.
+    pub(crate) fn factor(
+        &mut self,
+        Regularization { shifts, guard }: Regularization,
+        pulse: &mut dyn Pulse,
+    ) -> Result<usize, Halt> {
+        let (columns, rows) = self.diagonal.split_at_mut(self.q_diagonal.len());
+        for ((entry, q), theta) in columns.iter_mut().zip(&self.q_diagonal).zip(&self.system.theta)
+        {
+            *entry = q + theta + shifts.columns;
+        }
+        rows.fill(-shifts.rows);
+        self.shifts = shifts;
+        match &mut self.factor {
+            Factor::Dense(dense) => dense.factor(&self.diagonal, guard, pulse),
+            Factor::Sparse(sparse) => sparse.factor(&self.diagonal, guard, pulse),
+        }
+    }
+
+    /// Replaces (f, g) by the solution (u, v) of the regularized system.
+    pub(crate) fn solve(&mut self, rhs: &mut [f64]) {
+        self.factor.solve(rhs);
+    }
+}
+
+impl fmt::Display for Kkt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let form = self.form.name();
+        match &self.factor {
+            Factor::Dense(dense) => write!(f, "{form}, dense factor of order {}", dense.kept()),
+            Factor::Sparse(sparse) => {
+                let kind = if sparse.is_supernodal() { "supernodal" } else { "simplicial" };
+                write!(f, "{form}, {kind} factor with {} nonzeros", sparse.nnz())
+            }
+        }
+    }
+}
+
+/// The cheapest form, if its matrices are dense enough to be stored so.
+fn dense_plan<'a>(
+    q: &SparseMatrix,
+    a: &SparseMatrix,
+    plans: &'a [Elimination],
+) -> Option<&'a Elimination> {
+    let plan = plans.iter().min_by(|a, b| a.dense_work().total_cmp(&b.dense_work()))?;
+    let entries = (a.nnz() + q.nnz() / 2) as f64;
+    (entries >= DENSE_SHARE * plan.dense_entries()).then_some(plan)
+}
+
+/// Orders the forms that can win, and keeps the one with the least work.
+fn cheapest_order(
+    matrix: &SparseMatrix,
+    [normal, condensed, augmented]: &[Elimination; 3],
+    pulse: &mut dyn Pulse,
+) -> Result<(Form, Tree), Halt> {
+    let mut order = |plan: &Elimination| {
+        let tree = Tree::new(matrix, &minimum_degree(matrix, &plan.first(), pulse)?);
+        Ok((plan.form, tree))
+    };
+    let entries = (matrix.nnz() / 2 + matrix.ncols()) as f64;
+    let worth_an_order = WORK_WORTH_AN_ORDER * entries;
+    let reduced = if 2 * condensed.kept < normal.kept { condensed } else { normal };
+    if reduced.block.is_empty() {
+        return order(augmented);
+    }
+    // A reduced form costs at least the elimination of its block, so it can lose unseen.
+    let (first, second) =
+        if reduced.work > worth_an_order { (augmented, reduced) } else { (reduced, augmented) };
+    let best = order(first)?;
+    if best.1.work() <= worth_an_order.max(second.work) {
+        return Ok(best);
+    }
+    let other = order(second)?;
+    let price = |(form, tree): &(Form, Tree)| {
+        tree.work() * if *form == Form::Augmented { AUGMENTED_PENALTY } else { 1.0 }
+    };
+    Ok(if price(&other) < price(&best) { other } else { best })
+}
+
+/// Both triangles of the system's matrix, without the diagonal.
+fn off_diagonal(q: &SparseMatrix, a: &SparseMatrix) -> SparseMatrix {
+    let n = a.ncols();
+    let mut matrix = SparseMatrix::with_capacity(n + a.nrows(), q.nnz() + 2 * a.nnz());
+    for j in 0..n {
+        let rows = a.entries(j).map(|(i, value)| (n + i, value));
+        matrix.push_column(q.entries(j).filter(|&(i, _)| i != j).chain(rows));
+    }
+    let by_rows = a.transpose();
+    (0..a.nrows()).for_each(|i| matrix.push_column(by_rows.entries(i)));
+    matrix
+}

@@ -1,0 +1,101 @@
+//! Iterative refinement, accelerated by generalized conjugate residuals.
+//!
+//! Plain refinement crawls along the few directions that regularization or a lost pivot has
+//! distorted. Minimizing the residual over all corrections so far removes about one at each step.
+
+use super::Kkt;
+use crate::linalg::vector::{axpy, dot, larger, norm_inf, reduce, scale};
+use crate::linalg::{Halt, Pulse};
+
+/// The corrections that are remembered. Each costs two vectors.
+const MOST_STEPS: usize = 8;
+/// A step that leaves more than this share of the residual has met rounding or a singular matrix.
+const STALLED: f64 = 0.99;
+
+/// A number for the equations of the columns, and one for those of the rows.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Blocks {
+    pub(crate) columns: f64,
+    pub(crate) rows: f64,
+}
+
+/// Residuals in units of the accuracy asked for: at most 1 is good enough.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Refinement {
+    /// The part of the first residual that regularization caused, and the part that rounding did.
+    pub(crate) bias: Blocks,
+    pub(crate) noise: Blocks,
+    pub(crate) after: f64,
+    pub(crate) steps: usize,
+}
+
+pub(super) struct Krylov {
+    residual: Vec<f64>,
+    /// Each correction, followed by its weighted image. The images are orthonormal.
+    pairs: Vec<f64>,
+}
+
+impl Krylov {
+    pub(super) fn new(size: usize) -> Self {
+        Self { residual: vec![0.0; size], pairs: vec![0.0; 2 * size * MOST_STEPS] }
+    }
+}
+
+impl Kkt<'_> {
+    /// Moves `solution` towards the solution of the unregularized system, until its residuals are
+    /// within `accuracy` or stop falling.
+    pub(crate) fn refine(
+        &mut self,
+        rhs: &[f64],
+        solution: &mut [f64],
+        accuracy: Blocks,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Refinement, Halt> {
+        let (size, n) = (rhs.len(), self.system.theta.len());
+        let Krylov { residual, pairs } = &mut self.krylov;
+        let weigh = |vector: &mut [f64], columns: f64, rows: f64| {
+            scale(&mut vector[..n], columns);
+            scale(&mut vector[n..], rows);
+        };
+        self.system.multiply(solution, residual);
+        residual.iter_mut().zip(rhs).for_each(|(residual, rhs)| *residual = rhs - *residual);
+        let ((u, v), (f, g), shift) = (solution.split_at(n), residual.split_at(n), self.shifts);
+        let bias = Blocks {
+            columns: shift.columns * norm_inf(u) / accuracy.columns,
+            rows: shift.rows * norm_inf(v) / accuracy.rows,
+        };
+        let noise = Blocks {
+            columns: reduce(f, u, |f, u| (f - shift.columns * u).abs(), larger) / accuracy.columns,
+            rows: reduce(g, v, |g, v| (g + shift.rows * v).abs(), larger) / accuracy.rows,
+        };
+        weigh(residual, accuracy.columns.recip(), accuracy.rows.recip());
+        let mut outcome = Refinement { bias, noise, after: norm_inf(residual), steps: 0 };
+
+        while outcome.after > 1.0 && outcome.steps < MOST_STEPS {
+            let (earlier, rest) = pairs.split_at_mut(2 * size * outcome.steps);
+            let pair = &mut rest[..2 * size];
+            let (correction, image) = pair.split_at_mut(size);
+            correction.copy_from_slice(residual);
+            weigh(correction, accuracy.columns, accuracy.rows);
+            self.factor.solve(correction);
+            self.system.multiply(correction, image);
+            weigh(image, accuracy.columns.recip(), accuracy.rows.recip());
+            for other in earlier.chunks_exact(2 * size) {
+                axpy(pair, -dot(&pair[size..], &other[size..]), other);
+            }
+            scale(pair, dot(&pair[size..], &pair[size..]).sqrt().recip());
+            let (correction, image) = pair.split_at(size);
+            let (length, squared) = (dot(image, residual), dot(residual, residual));
+            let useful = squared - length * length <= STALLED * STALLED * squared;
+            outcome.steps += 1;
+            if !useful {
+                break;
+            }
+            axpy(solution, length, correction);
+            axpy(residual, -length, image);
+            outcome.after = norm_inf(residual);
+            pulse.beat()?;
+        }
+        Ok(outcome)
+    }
+}

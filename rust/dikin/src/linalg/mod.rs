@@ -1,0 +1,27 @@
+//! Matrices, factorizations and the KKT system. Nothing here knows a method.
+
+pub(crate) mod dense;
+pub(crate) mod kkt;
+pub(crate) mod ldl;
+pub(crate) mod ordering;
+pub(crate) mod sparse;
+pub(crate) mod vector;
+pub(crate) mod workers;
+
+/// Work was told to end. Whoever said so remembers why.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Halt;
+
+/// Long computations beat this now and then, so that limits and interrupts reach them.
+pub(crate) trait Pulse {
+    fn beat(&mut self) -> Result<(), Halt>;
+}
+
+/// The pulse of work that nothing can stop.
+pub(crate) struct Unstoppable;
+
+impl Pulse for Unstoppable {
+    fn beat(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+}

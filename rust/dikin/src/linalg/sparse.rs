@@ -1,0 +1,186 @@
+//! Compressed sparse columns.
+
+/// A sparse matrix in compressed columns, with sorted rows and no stored zeros.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SparseMatrix {
+    pub(crate) nrows: usize,
+    pub(crate) starts: Vec<usize>,
+    pub(crate) rows: Vec<u32>,
+    pub(crate) values: Vec<f64>,
+}
+
+impl SparseMatrix {
+    /// The number of rows.
+    pub fn nrows(&self) -> usize {
+        self.nrows
+    }
+
+    /// The number of columns.
+    pub fn ncols(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of nonzero entries.
+    pub fn nnz(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Every nonzero as (row, column, value), column by column.
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        (0..self.ncols()).flat_map(|j| self.entries(j).map(move |(i, value)| (i, j, value)))
+    }
+
+    pub(crate) fn zeros(nrows: usize, ncols: usize) -> Self {
+        Self { nrows, starts: vec![0; ncols + 1], rows: Vec::new(), values: Vec::new() }
+    }
+
+    /// A matrix with no columns yet, to be filled by `push` and `end_column`.
+    pub(crate) fn with_capacity(nrows: usize, nnz: usize) -> Self {
+        let (rows, values) = (Vec::with_capacity(nnz), Vec::with_capacity(nnz));
+        Self { nrows, starts: vec![0], rows, values }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, row: usize, value: f64) {
+        self.rows.push(row as u32);
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub(crate) fn end_column(&mut self) {
+        self.starts.push(self.rows.len());
+    }
+
+    pub(crate) fn push_column(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        entries.into_iter().for_each(|(row, value)| self.push(row, value));
+        self.end_column();
+    }
+
+    #[inline]
+    pub(crate) fn column(&self, j: usize) -> (&[u32], &[f64]) {
+        let span = self.starts[j]..self.starts[j + 1];
+        (&self.rows[span.clone()], &self.values[span])
+    }
+
+    #[inline]
+    pub(crate) fn column_len(&self, j: usize) -> usize {
+        self.starts[j + 1] - self.starts[j]
+    }
+
+    #[inline]
+    pub(crate) fn pattern(&self, j: usize) -> impl Iterator<Item = usize> + '_ {
+        self.rows[self.starts[j]..self.starts[j + 1]].iter().map(|&i| i as usize)
+    }
+
+    #[inline]
+    pub(crate) fn entries(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let (rows, values) = self.column(j);
+        rows.iter().zip(values).map(|(&i, &value)| (i as usize, value))
+    }
+
+    pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
+        let (rows, values) = self.column(j);
+        rows.binary_search(&(i as u32)).map_or(0.0, |at| values[at])
+    }
+
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        (0..self.ncols()).map(|j| self.get(j, j)).collect()
+    }
+
+    /// Whether column `j` has nothing off the diagonal.
+    pub(crate) fn is_diagonal_at(&self, j: usize) -> bool {
+        self.pattern(j).all(|i| i == j)
+    }
+
+    pub(crate) fn row_lengths(&self) -> Vec<usize> {
+        let mut lengths = vec![0; self.nrows];
+        self.rows.iter().for_each(|&i| lengths[i as usize] += 1);
+        lengths
+    }
+
+    /// The largest absolute entry of each row.
+    pub(crate) fn row_norms(&self) -> Vec<f64> {
+        let mut norms = vec![0.0_f64; self.nrows];
+        for (&i, value) in self.rows.iter().zip(&self.values) {
+            norms[i as usize] = norms[i as usize].max(value.abs());
+        }
+        norms
+    }
+
+    /// The transpose. Its rows are sorted even where ours are not.
+    pub(crate) fn transpose(&self) -> Self {
+        let starts = offsets(self.row_lengths());
+        let mut next = starts.clone();
+        let (mut rows, mut values) = (vec![0; self.nnz()], vec![0.0; self.nnz()]);
+        for j in 0..self.ncols() {
+            for (i, value) in self.entries(j) {
+                (rows[next[i]], values[next[i]]) = (j as u32, value);
+                next[i] += 1;
+            }
+        }
+        Self { nrows: self.ncols(), starts, rows, values }
+    }
+
+    /// Multiplies entry (i, j) by `factor(i, j)`.
+    pub(crate) fn scale(&mut self, factor: impl Fn(usize, usize) -> f64) {
+        for j in 0..self.ncols() {
+            for at in self.starts[j]..self.starts[j + 1] {
+                self.values[at] *= factor(self.rows[at] as usize, j);
+            }
+        }
+    }
+
+    /// ax = A x
+    pub(crate) fn multiply(&self, x: &[f64], ax: &mut [f64]) {
+        ax.fill(0.0);
+        if self.nnz() == 0 {
+            return;
+        }
+        for (j, &x) in x.iter().enumerate() {
+            let (rows, values) = self.column(j);
+            scatter(ax, x, rows, values);
+        }
+    }
+
+    /// ax = A x and aty = Aᵀ y, in one pass over the matrix.
+    pub(crate) fn multiply_both(&self, x: &[f64], y: &[f64], ax: &mut [f64], aty: &mut [f64]) {
+        let (y, ax) = (&y[..self.nrows], &mut ax[..self.nrows]);
+        ax.fill(0.0);
+        for (j, (&x, aty)) in x.iter().zip(aty).enumerate() {
+            let mut sum = 0.0;
+            for (i, value) in self.entries(j) {
+                ax[i] += value * x;
+                sum += value * y[i];
+            }
+            *aty = sum;
+        }
+    }
+
+    pub(crate) fn column_dot(&self, j: usize, y: &[f64]) -> f64 {
+        let (rows, values) = self.column(j);
+        gather(y, rows, values)
+    }
+}
+
+/// Where each of some consecutive runs starts, and where the last one ends.
+pub(crate) fn offsets(lengths: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let ends = lengths.into_iter().scan(0, |end, length| {
+        *end += length;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// y[rows] += alpha values
+#[inline(always)]
+pub(crate) fn scatter(y: &mut [f64], alpha: f64, rows: &[u32], values: &[f64]) {
+    for (&i, value) in rows.iter().zip(values) {
+        y[i as usize] += alpha * value;
+    }
+}
+
+/// The sum of values times y[rows].
+#[inline(always)]
+pub(crate) fn gather(y: &[f64], rows: &[u32], values: &[f64]) -> f64 {
+    rows.iter().zip(values).fold(0.0, |sum, (&i, value)| sum + value * y[i as usize])
+}

@@ -1,0 +1,56 @@
+//! Dense vector kernels. Sums keep a fixed order, so every CPU gives the same bits.
+
+use multiversion::multiversion;
+
+/// Independent accumulators in a reduction: two AVX2 registers.
+const LANES: usize = 8;
+
+/// Folds `term(a[i], b[i])` with `join`, in an order that the compiler can vectorize.
+#[inline(always)]
+pub(crate) fn reduce(
+    a: &[f64],
+    b: &[f64],
+    term: impl Fn(f64, f64) -> f64,
+    join: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
+    let (b_chunks, b_rest) = b[..a.len()].as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            lanes[lane] = join(lanes[lane], term(a[lane], b[lane]));
+        }
+    }
+    let rest = a_rest.iter().zip(b_rest).fold(0.0, |all, (&a, &b)| join(all, term(a, b)));
+    let half: [f64; 4] = std::array::from_fn(|lane| join(lanes[lane], lanes[lane + 4]));
+    join(join(join(half[0], half[2]), join(half[1], half[3])), rest)
+}
+
+/// `f64::max` as one instruction. A NaN in `b` is passed over.
+#[inline(always)]
+pub(crate) fn larger(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    reduce(a, b, |a, b| a * b, |a, b| a + b)
+}
+
+/// The largest absolute entry. NaNs are passed over.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn norm_inf(a: &[f64]) -> f64 {
+    reduce(a, a, |a, _| a.abs(), larger)
+}
+
+/// y += alpha x
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn axpy(y: &mut [f64], alpha: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += alpha * x;
+    }
+}
+
+pub(crate) fn scale(x: &mut [f64], alpha: f64) {
+    x.iter_mut().for_each(|x| *x *= alpha);
+}

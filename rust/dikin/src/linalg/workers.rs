@@ -1,0 +1,123 @@
+//! Dense products, spread over threads when they are large.
+
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, MatMut, MatRef, Par};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Multiplications that one thread must get for its work to outweigh waking it.
+const WORK_PER_THREAD: usize = 1 << 21;
+/// Multiplications in a factorization below which no thread is started.
+const WORK_FOR_A_POOL: f64 = 2e8;
+/// Below this order, skipping the upper triangle of a product saves less than it costs.
+const TRIANGLE_ORDER: usize = 48;
+
+/// The threads of one factorization. They end with it, so none is ever inherited by a fork.
+pub(crate) struct Workers(Option<ThreadPool>);
+
+impl Workers {
+    /// At most `threads` threads (`None`: one a core), for a job of `work` multiplications.
+    pub(crate) fn new(threads: Option<usize>, work: f64) -> Self {
+        if work < WORK_FOR_A_POOL || threads == Some(1) {
+            return Self(None);
+        }
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let count = threads.unwrap_or(cores).min(cores);
+        // Where the system refuses threads, the calling one does the work.
+        Self(
+            (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok()).flatten(),
+        )
+    }
+
+    /// target (+)= −left rightᵀ. What lies above the diagonal of `target` is left undefined.
+    pub(crate) fn subtract_product(
+        &self,
+        target: MatMut<f64>,
+        mode: Accum,
+        left: MatRef<f64>,
+        right: MatRef<f64>,
+    ) {
+        let parts = target.nrows() * target.ncols() * left.ncols() / WORK_PER_THREAD;
+        let product = Product { target, mode, left, right, trapezoid: true };
+        match &self.0 {
+            Some(pool) if parts > 1 => {
+                pool.install(|| product.share(parts.min(pool.current_num_threads())));
+            }
+            _ => product.run(),
+        }
+    }
+}
+
+struct Product<'a> {
+    target: MatMut<'a, f64>,
+    mode: Accum,
+    left: MatRef<'a, f64>,
+    right: MatRef<'a, f64>,
+    /// Whether only the part of `target` on and below its diagonal is needed.
+    trapezoid: bool,
+}
+
+impl Product<'_> {
+    fn share(self, parts: usize) {
+        if parts < 2 {
+            return self.run();
+        }
+        let (height, width) = self.target.shape();
+        let share = (parts / 2) as f64 / parts as f64;
+        let skipped = if self.trapezoid { width / 2 } else { 0 };
+        let cut = skipped + (share * (height - skipped) as f64) as usize;
+        let (first, second) = if !self.trapezoid || cut >= width {
+            self.split_rows(cut)
+        } else {
+            // The first k columns hold k (height − k / 2) entries.
+            let entries = share * (width * (height - skipped)) as f64;
+            let k = height as f64 - ((height * height) as f64 - 2.0 * entries).max(0.0).sqrt();
+            self.split_columns((k as usize).min(width))
+        };
+        rayon::join(|| first.share(parts / 2), || second.share(parts - parts / 2));
+    }
+
+    fn split_rows(self, at: usize) -> (Self, Self) {
+        let Self { mode, right, trapezoid, .. } = self;
+        let (top, bottom) = self.target.split_at_row_mut(at);
+        let (upper, lower) = self.left.split_at_row(at);
+        let first = Self { target: top, mode, left: upper, right, trapezoid };
+        (first, Self { target: bottom, mode, left: lower, right, trapezoid: false })
+    }
+
+    fn split_columns(self, at: usize) -> (Self, Self) {
+        let Self { mode, left, trapezoid, .. } = self;
+        let (front, back) = self.target.split_at_col_mut(at);
+        let (upper, lower) = self.right.split_at_row(at);
+        let (target, rest) = (back.get_mut(at.., ..), left.get(at.., ..));
+        let first = Self { target: front, mode, left, right: upper, trapezoid };
+        (first, Self { target, mode, left: rest, right: lower, trapezoid })
+    }
+
+    fn run(self) {
+        let width = self.target.ncols();
+        if !self.trapezoid || width < TRIANGLE_ORDER {
+            let Self { target, mode, left, right, .. } = self;
+            return faer::linalg::matmul::matmul(
+                target,
+                mode,
+                left,
+                right.transpose(),
+                -1.0,
+                Par::Seq,
+            );
+        }
+        let (square, below) = self.split_rows(width);
+        triangular::matmul(
+            square.target,
+            BlockStructure::TriangularLower,
+            square.mode,
+            square.left,
+            BlockStructure::Rectangular,
+            square.right.transpose(),
+            BlockStructure::Rectangular,
+            -1.0,
+            Par::Seq,
+        );
+        below.run();
+    }
+}

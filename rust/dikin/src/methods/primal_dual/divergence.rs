@@ -1,0 +1,86 @@
+//! On an infeasible or unbounded problem the iterates run off along a certificate. This spots it.
+
+use super::direction::Direction;
+use super::sides::Step;
+use super::state::{Measures, State};
+use crate::linalg::Halt;
+use crate::linalg::vector::{dot, larger, norm_inf};
+use crate::methods::Monitor;
+use crate::presolve::standard::StandardForm;
+use crate::problem::model::Point;
+
+/// A direction whose residual is under this share of its margin is worth the real check.
+const PROMISING: f64 = 1e-5;
+/// A step shorter than this may be held back by a constraint that cannot be met.
+const SHORT_STEP: f64 = 0.1;
+
+/// Whether a step looked unlike progress towards an optimum.
+pub(super) fn is_suspected(before: &Measures, now: &Measures, step: Step) -> bool {
+    let doubled =
+        now.primal_size > 2.0 * before.primal_size || now.dual_size > 2.0 * before.dual_size;
+    doubled
+        || step.shorter() < SHORT_STEP
+        || now.mu >= before.mu
+        || now.dual_objective > now.objective + now.complementarity
+}
+
+pub(super) struct Divergence<'a> {
+    form: &'a StandardForm,
+    direction: Point,
+    ax: Vec<f64>,
+}
+
+impl<'a> Divergence<'a> {
+    pub(super) fn new(form: &'a StandardForm) -> Self {
+        Self { form, direction: Point::zeros(&form.a), ax: vec![0.0; form.b.len()] }
+    }
+
+    /// Tries the last direction and the iterate itself.
+    pub(super) fn examine(
+        &mut self,
+        state: &State,
+        last: &Direction,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), Halt> {
+        let (dx, minus_dy) = last.solution.split_at(state.point.x.len());
+        self.offer(dx, (-1.0, minus_dy), monitor)?;
+        self.offer(&state.point.x, (1.0, &state.point.y), monitor)
+    }
+
+    /// Offers `x` as a ray and `sign` × `y` as Farkas multipliers, if they come close.
+    fn offer(
+        &mut self,
+        x: &[f64],
+        (sign, y): (f64, &[f64]),
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), Halt> {
+        let (form, direction) = (self.form, &mut self.direction);
+        direction
+            .x
+            .iter_mut()
+            .zip(x)
+            .enumerate()
+            .for_each(|(j, (d, &x))| *d = form.bounds(j).recession().nearest(x));
+        direction.y.iter_mut().zip(y).for_each(|(d, y)| *d = sign * y);
+        form.a.multiply_both(&direction.x, &direction.y, &mut self.ax, &mut direction.z);
+
+        let (mut margin, mut residual) = (dot(&form.b, &direction.y), 0.0);
+        for (j, z) in direction.z.iter_mut().enumerate() {
+            let (bounds, wanted) = (form.bounds(j), -*z);
+            *z = bounds.admissible(wanted);
+            margin += bounds.support(*z);
+            residual = larger(residual, (wanted - *z).abs());
+        }
+        if residual < PROMISING * margin {
+            monitor.offer_farkas(direction)?;
+        }
+
+        let allowed = -PROMISING * dot(&form.c, &direction.x);
+        if norm_inf(&self.ax) < allowed
+            && (0..x.len()).all(|j| form.q.column_dot(j, &direction.x).abs() < allowed)
+        {
+            monitor.offer_ray(direction)?;
+        }
+        Ok(())
+    }
+}

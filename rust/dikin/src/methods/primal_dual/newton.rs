@@ -1,0 +1,203 @@
+//! The search direction: Mehrotra's predictor and corrector, then Gondzio's correctors.
+
+use super::control::Demands;
+use super::direction::Direction;
+use super::regularizer::Regularizer;
+use super::sides::{self, Step};
+use super::state::{Measures, State};
+use super::temper::Temper;
+use crate::linalg::kkt::{Kkt, Refinement};
+use crate::linalg::{Halt, Pulse};
+
+/// The corrector never aims below this share of the mean product.
+const LEAST_CENTRING: f64 = 1e-6;
+/// A predictor that gets less far than this says little about curvature, and counts for less.
+const TRUSTED_REACH: f64 = 0.2;
+/// Products within this factor of the goal count as centred.
+const CENTRED: f64 = 5.0;
+/// Gondzio's correctors aim at steps of `AIM_FACTOR` × the present ones + `AIM_GAIN`.
+const AIM_FACTOR: f64 = 1.5;
+const AIM_GAIN: f64 = 0.2;
+/// They end at this step length, or when one gains less than this share of its aim.
+const LONG_ENOUGH: f64 = 0.9;
+const WORTHWHILE_SHARE: f64 = 0.1;
+/// Later correctors rarely gain anything, however cheap they are.
+const MOST_CORRECTORS: usize = 5;
+/// The vector work of a corrector for each variable and side, in sparse multiplications.
+const VECTOR_WORK: f64 = 3.0;
+/// How often one iterate's system is factored, while its regularization rises.
+const MOST_FACTORIZATIONS: usize = 3;
+
+pub(super) struct Newton<'a> {
+    kkt: Kkt<'a>,
+    regularizer: Regularizer,
+    temper: Temper,
+    most_correctors: usize,
+    /// Whether each solve is refined, rather than only the final direction.
+    refines_all: bool,
+    refinement: Refinement,
+    pub(super) direction: Direction,
+    trial: Direction,
+    products: Vec<f64>,
+}
+
+impl<'a> Newton<'a> {
+    pub(super) fn new(kkt: Kkt<'a>, state: &State, temper: Temper) -> Self {
+        let (direction, cost) = (Direction::zeros(state), kkt.cost());
+        let corrector = cost.solve + VECTOR_WORK * (direction.rhs.len() + state.sides.len()) as f64;
+        // One more corrector for each doubling of what a factorization costs against it.
+        let doublings = (cost.factor / corrector).log2() as usize;
+        Self {
+            kkt,
+            regularizer: Regularizer::new(temper.shift),
+            temper,
+            most_correctors: 1 + doublings.min(MOST_CORRECTORS - 1),
+            refines_all: false,
+            refinement: Refinement::default(),
+            direction,
+            trial: Direction::zeros(state),
+            products: vec![0.0; state.sides.len()],
+        }
+    }
+
+    /// Finds `self.direction`, and the step to take along it.
+    pub(super) fn search(
+        &mut self,
+        state: &State,
+        now: &Measures,
+        demands: Demands,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Step, Halt> {
+        sides::scaling(
+            self.kkt.theta(),
+            &state.sides.duals,
+            &state.inverses.gaps,
+            state.lower_count,
+        );
+        for _ in 0..MOST_FACTORIZATIONS {
+            self.kkt.factor(self.regularizer.at(now), pulse)?;
+            self.predict_and_correct(state, demands, pulse)?;
+            if self.refines_all {
+                self.refines_all = self.refinement.steps > 0;
+            } else if !self.survives_refinement(state, demands, pulse)? {
+                self.refines_all = true;
+                self.predict_and_correct(state, demands, pulse)?;
+            }
+            if !self.regularizer.rebalance(self.refinement) {
+                break;
+            }
+        }
+        let mean = self.mean_product(state, self.direction.reach());
+        Ok(self.direction.step(state, self.temper.blocking_share * mean))
+    }
+
+    fn predict_and_correct(
+        &mut self,
+        state: &State,
+        demands: Demands,
+        pulse: &mut dyn Pulse,
+    ) -> Result<(), Halt> {
+        self.aim_at_zero(state);
+        self.solve_trial(state, demands, pulse)?;
+        self.accept_trial();
+        if state.sides.len() == 0 {
+            return Ok(());
+        }
+
+        let goal = self.aim_at_central_path(state, demands);
+        self.solve_trial(state, demands, pulse)?;
+        self.accept_trial();
+
+        for _ in 0..self.most_correctors {
+            let reach = self.direction.reach();
+            if reach.shorter() >= LONG_ENOUGH {
+                break;
+            }
+            let aim = reach.map(|length| (AIM_FACTOR * length + AIM_GAIN).min(1.0));
+            sides::products_after(&mut self.products, &state.sides, &self.direction.sides, aim);
+            let band = (goal / CENTRED, goal * CENTRED);
+            sides::recentre(&mut self.trial.target, &self.direction.target, &self.products, band);
+            self.solve_trial(state, demands, pulse)?;
+
+            let gain = self.trial.reach().total() - reach.total();
+            if gain > 0.0 && 2.0 * self.trial.reach().shorter() > reach.shorter() {
+                self.accept_trial();
+            }
+            if self.direction.reach().total() - reach.total()
+                < WORTHWHILE_SHARE * (aim.total() - reach.total())
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The predictor is the affine-scaling direction.
+    fn aim_at_zero(&mut self, state: &State) {
+        let products = state.sides.gaps.iter().zip(&state.sides.duals);
+        self.trial
+            .target
+            .iter_mut()
+            .zip(products)
+            .for_each(|(target, (gap, dual))| *target = -gap * dual);
+    }
+
+    /// The corrector adds centring and the predictor's second-order term. Returns the product aimed at.
+    fn aim_at_central_path(&mut self, state: &State, Demands { mu, least_mu, .. }: Demands) -> f64 {
+        let reach = self.direction.reach();
+        let centring = (self.mean_product(state, reach) / mu).powi(3).clamp(LEAST_CENTRING, 1.0);
+        let (goal, weight) =
+            ((centring * mu).max(least_mu), (reach.shorter() / TRUSTED_REACH).min(1.0));
+        let Direction { target: first_order, sides: change, .. } = &self.direction;
+        let second_order = change.gaps.iter().zip(&change.duals).map(|(gap, dual)| gap * dual);
+        for ((target, first), second) in
+            self.trial.target.iter_mut().zip(first_order).zip(second_order)
+        {
+            *target = first + goal - weight * second;
+        }
+        goal
+    }
+
+    fn mean_product(&mut self, state: &State, step: Step) -> f64 {
+        sides::products_after(&mut self.products, &state.sides, &self.direction.sides, step);
+        sides::mean(&self.products)
+    }
+
+    fn solve_trial(
+        &mut self,
+        state: &State,
+        demands: Demands,
+        pulse: &mut dyn Pulse,
+    ) -> Result<(), Halt> {
+        let trial = &mut self.trial;
+        trial.form_rhs(state);
+        trial.solution.copy_from_slice(&trial.rhs);
+        self.kkt.solve(&mut trial.solution);
+        if self.refines_all {
+            self.refinement =
+                self.kkt.refine(&trial.rhs, &mut trial.solution, demands.accuracy, pulse)?;
+        }
+        trial.complete(state);
+        pulse.beat()
+    }
+
+    fn accept_trial(&mut self) {
+        std::mem::swap(&mut self.direction, &mut self.trial);
+    }
+
+    /// Refines the direction, and tells whether at least half of its reach is left.
+    fn survives_refinement(
+        &mut self,
+        state: &State,
+        demands: Demands,
+        pulse: &mut dyn Pulse,
+    ) -> Result<bool, Halt> {
+        let (reach, direction) = (self.direction.reach().shorter(), &mut self.direction);
+        self.refinement =
+            self.kkt.refine(&direction.rhs, &mut direction.solution, demands.accuracy, pulse)?;
+        if self.refinement.steps > 0 {
+            direction.complete(state);
+        }
+        Ok(2.0 * direction.reach().shorter() >= reach)
+    }
+}

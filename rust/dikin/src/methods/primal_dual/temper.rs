@@ -1,0 +1,22 @@
+//! The choices in which a second attempt differs from the first.
+
+/// How the method trades speed for safety.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Temper {
+    /// The first regularization, in the scaled problem.
+    pub(super) shift: f64,
+    /// A gap this many times the largest starting variable is taken to mean "no bound".
+    pub(super) far: f64,
+    /// The share of the mean product that the blocking side keeps after a step.
+    pub(super) blocking_share: f64,
+    /// The complementarity is held above this share of the gap that infeasibility causes.
+    pub(super) infeasibility_share: f64,
+}
+
+impl Temper {
+    pub(crate) const FAST: Self =
+        Self { shift: 1e-10, far: 1e6, blocking_share: 0.02, infeasibility_share: 0.0 };
+    /// Stays nearer to the central path, and takes every bound seriously.
+    pub(crate) const CAREFUL: Self =
+        Self { shift: 1e-8, far: f64::INFINITY, blocking_share: 0.2, infeasibility_share: 0.1 };
+}

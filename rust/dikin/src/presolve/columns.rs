@@ -1,0 +1,100 @@
+//! Fixed, empty and dominated columns.
+
+use super::{Exit, NEAR_MISS, Work};
+use crate::problem::model::Interval;
+
+/// A variable is not fixed further out than this just because it may be: the rows that it joins
+/// would lose their digits.
+const FAR_BOUND: f64 = 1e9;
+
+impl Work<'_> {
+    pub(super) fn examine_column(&mut self, j: usize) -> Result<(), Exit> {
+        let (bounds, cost) = (self.bounds[j], self.c[j]);
+        if bounds.is_point() {
+            self.fix(j, bounds.lower);
+            return Ok(());
+        }
+        if !self.is_linear(j) {
+            let alone = self.columns.count[j] == 0
+                && self.q.pattern(j).all(|k| k == j || !self.columns.alive[k]);
+            let best = bounds.nearest(-cost / self.q.get(j, j));
+            if alone && self.q.get(j, j) > 0.0 && best.is_finite() {
+                self.fix(j, best);
+            }
+            return Ok(());
+        }
+        if self.columns.count[j] == 0 && cost == 0.0 {
+            self.fix(j, bounds.nearest(0.0));
+            return Ok(());
+        }
+
+        // A variable goes to its bound in a direction that neither a row nor its cost opposes.
+        for direction in [-1.0, 1.0] {
+            let unopposed = |(i, a): (usize, f64)| self.sides[i].side(-direction * a).is_infinite();
+            if direction * cost > 0.0 || !self.column(j).all(unopposed) {
+                continue;
+            }
+            let bound = bounds.side(-direction);
+            if bound.is_infinite() && cost != 0.0 {
+                return Err(Exit::Ray(vec![(j, direction)]));
+            }
+            if bound.is_finite() && (cost != 0.0 || bound.abs() < FAR_BOUND) {
+                self.fix(j, bound);
+                return Ok(());
+            }
+        }
+        if self.columns.count[j] == 1 {
+            self.substitute_singleton(j);
+        }
+        Ok(())
+    }
+
+    /// Fixes the variables whose reduced cost has one sign for all dual feasible multipliers.
+    pub(super) fn fix_dominated_columns(&mut self) {
+        let duals = self.multiplier_ranges();
+        for j in 0..self.columns.len() {
+            if !self.columns.alive[j] || !self.is_linear(j) {
+                continue;
+            }
+            let (mut reduced_cost, mut size) = (Interval::point(self.c[j]), self.cost_sizes[j]);
+            for (i, a) in self.column(j) {
+                let term = duals[i].times(-a);
+                reduced_cost =
+                    Interval::new(reduced_cost.lower + term.lower, reduced_cost.upper + term.upper);
+                size += [term.lower, term.upper]
+                    .map(f64::abs)
+                    .into_iter()
+                    .filter(|t| t.is_finite())
+                    .sum::<f64>();
+                if reduced_cost == Interval::FREE {
+                    break;
+                }
+            }
+            let surely = reduced_cost.nearest(0.0);
+            if surely.abs() > NEAR_MISS * size && self.bounds[j].side(surely).is_finite() {
+                self.fix(j, self.bounds[j].side(surely));
+            }
+        }
+    }
+
+    /// What the sides of each row and its unbounded singleton columns allow its multiplier.
+    fn multiplier_ranges(&self) -> Vec<Interval> {
+        let mut ranges: Vec<Interval> =
+            self.sides.iter().map(|sides| sides.multipliers()).collect();
+        for j in self.columns.living().filter(|&j| self.columns.count[j] == 1 && self.is_linear(j))
+        {
+            for (i, a) in self.column(j) {
+                let allowed = self.bounds[j].multipliers().plus(-self.c[j]).divided(-a);
+                let both = Interval::new(
+                    ranges[i].lower.max(allowed.lower),
+                    ranges[i].upper.min(allowed.upper),
+                );
+                // An empty range means that there is no optimum, which the method will show.
+                if both.lower <= both.upper {
+                    ranges[i] = both;
+                }
+            }
+        }
+        ranges
+    }
+}

@@ -1,0 +1,145 @@
+//! The rows or the columns of a matrix that presolve edits.
+
+use crate::linalg::sparse::SparseMatrix;
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: usize,
+    len: u32,
+    room: u32,
+}
+
+/// Entries are unsorted. Those in a removed line of the other kind stay, and readers skip them.
+pub(super) struct Lines {
+    spans: Vec<Span>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
+    pub(super) alive: Vec<bool>,
+    /// The live entries of each line.
+    pub(super) count: Vec<u32>,
+    /// Lines that changed since they were last examined.
+    queue: Vec<u32>,
+    queued: Vec<bool>,
+}
+
+impl Lines {
+    pub(super) fn new(matrix: SparseMatrix) -> Self {
+        let size = matrix.ncols();
+        let count: Vec<u32> = (0..size).map(|j| matrix.column_len(j) as u32).collect();
+        let spans =
+            matrix.starts.iter().zip(&count).map(|(&start, &len)| Span { start, len, room: len });
+        Self {
+            spans: spans.collect(),
+            indices: matrix.rows,
+            values: matrix.values,
+            alive: vec![true; size],
+            count,
+            queue: (0..size as u32).collect(),
+            queued: vec![true; size],
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.alive.len()
+    }
+
+    pub(super) fn living(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.len()).filter(|&line| self.alive[line])
+    }
+
+    /// The entries of `line` that lie in living lines of `others`.
+    #[inline]
+    pub(super) fn entries<'a>(
+        &'a self,
+        line: usize,
+        others: &'a Self,
+    ) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
+        let span = self.range(line);
+        let all = self.indices[span.clone()].iter().zip(&self.values[span]);
+        all.map(|(&index, &value)| (index as usize, value)).filter(|entry| others.alive[entry.0])
+    }
+
+    /// The time that `get` and `set` take on this line.
+    pub(super) fn stored(&self, line: usize) -> usize {
+        self.spans[line].len as usize
+    }
+
+    fn range(&self, line: usize) -> std::ops::Range<usize> {
+        self.spans[line].start..self.spans[line].start + self.stored(line)
+    }
+
+    fn find(&self, line: usize, index: usize) -> Option<usize> {
+        let at =
+            self.indices[self.range(line)].iter().position(|&other| other as usize == index)?;
+        Some(self.spans[line].start + at)
+    }
+
+    pub(super) fn get(&self, line: usize, index: usize) -> f64 {
+        self.find(line, index).map_or(0.0, |at| self.values[at])
+    }
+
+    /// Changes, adds or (with a zero) drops an entry that lies in a living line.
+    pub(super) fn set(&mut self, line: usize, index: usize, value: f64) {
+        match self.find(line, index) {
+            Some(at) if value == 0.0 => {
+                let last = self.range(line).end - 1;
+                (self.indices[at], self.values[at]) = (self.indices[last], self.values[last]);
+                self.spans[line].len -= 1;
+                self.count[line] -= 1;
+            }
+            Some(at) => self.values[at] = value,
+            None if value == 0.0 => {}
+            None => {
+                if self.spans[line].len == self.spans[line].room {
+                    self.grow(line);
+                }
+                let at = self.range(line).end;
+                (self.indices[at], self.values[at]) = (index as u32, value);
+                self.spans[line].len += 1;
+                self.count[line] += 1;
+            }
+        }
+        self.touch(line);
+    }
+
+    fn grow(&mut self, line: usize) {
+        let (start, len) = (self.indices.len(), self.spans[line].len);
+        let room = 2 * len + 2;
+        self.indices.extend_from_within(self.range(line));
+        self.values.extend_from_within(self.range(line));
+        self.indices.resize(start + room as usize, 0);
+        self.values.resize(start + room as usize, 0.0);
+        self.spans[line] = Span { start, len, room };
+    }
+
+    /// Removes a line, and has the lines that crossed it examined again.
+    pub(super) fn remove(&mut self, line: usize, others: &mut Self) {
+        self.alive[line] = false;
+        for &index in &self.indices[self.range(line)] {
+            if others.alive[index as usize] {
+                others.count[index as usize] -= 1;
+                others.touch(index as usize);
+            }
+        }
+    }
+
+    pub(super) fn touch(&mut self, line: usize) {
+        if !std::mem::replace(&mut self.queued[line], true) {
+            self.queue.push(line as u32);
+        }
+    }
+
+    /// Has every line of `others` that crosses `line` examined again.
+    pub(super) fn touch_crossing(&self, line: usize, others: &mut Self) {
+        self.indices[self.range(line)].iter().for_each(|&index| others.touch(index as usize));
+    }
+
+    pub(super) fn take_queue(&mut self) -> Vec<u32> {
+        self.queue.iter().for_each(|&line| self.queued[line as usize] = false);
+        std::mem::take(&mut self.queue)
+    }
+
+    pub(super) fn has_queue(&self) -> bool {
+        !self.queue.is_empty()
+    }
+}

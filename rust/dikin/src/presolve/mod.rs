@@ -1,0 +1,291 @@
+//! Makes a model smaller and better scaled, and carries answers back.
+
+mod columns;
+mod lines;
+mod parallel;
+mod rows;
+mod scaling;
+pub(crate) mod standard;
+mod substitute;
+mod undo;
+
+use self::lines::Lines;
+pub(crate) use self::undo::Undo;
+use self::undo::{Borrowed, Step};
+use crate::linalg::ordering::NONE;
+use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::{Halt, Pulse};
+use crate::problem::model::{Interval, Meaning, Model, Point};
+
+/// Two numbers count as equal when they differ by this share of the terms that formed them.
+const ROUNDING: f64 = 1e-13;
+/// A row that misses its side by less than this, absolutely or against its terms, is no evidence
+/// of infeasibility.
+const NEAR_MISS: f64 = 1e-9;
+/// Chains of reductions advance one link a pass, and a long line is read again in each. Presolve
+/// ends when it has read the matrix this many times over.
+const MOST_READINGS: usize = 40;
+/// Searches over the whole matrix are repeated at most this often.
+const MOST_SEARCHES: usize = 3;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// Only fixed variables, which no interior method can hold, are removed.
+    Minimal,
+    Full,
+}
+
+pub(crate) enum Presolved {
+    Reduced(Box<Model>, Undo),
+    /// Row multipliers that should prove infeasibility.
+    Infeasible(Vec<f64>),
+    /// A direction that should be a ray.
+    Ray(Vec<f64>),
+}
+
+/// Why the reductions end early. Evidence refers to the model as it then is.
+enum Exit {
+    /// Farkas multipliers of a few rows.
+    Infeasible(Vec<(usize, f64)>),
+    /// The nonzeros of a ray.
+    Ray(Vec<(usize, f64)>),
+    Halted,
+}
+
+impl From<Halt> for Exit {
+    fn from(_: Halt) -> Self {
+        Self::Halted
+    }
+}
+
+pub(crate) fn presolve(
+    model: &Model,
+    effort: Effort,
+    pulse: &mut dyn Pulse,
+) -> Result<Presolved, Halt> {
+    let mut work = Work::new(model);
+    let outcome = match effort {
+        Effort::Full => work.reduce(pulse),
+        Effort::Minimal => {
+            let fixed = model.bounds.iter().enumerate().filter(|(_, bound)| bound.is_point());
+            fixed.for_each(|(j, bound)| work.fix(j, bound.lower));
+            Ok(())
+        }
+    };
+    let evidence = || Point::zeros(&model.a);
+    match outcome {
+        Ok(()) => Ok(work.finish()),
+        Err(Exit::Halted) => Err(Halt),
+        Err(Exit::Infeasible(multipliers)) => {
+            let mut point = evidence();
+            for (i, y) in multipliers {
+                point.y[i] = y;
+                work.row(i).for_each(|(j, a)| point.z[j] -= a * y);
+            }
+            work.undo.unwind(&mut point, Meaning::Direction);
+            Ok(Presolved::Infeasible(point.y))
+        }
+        Err(Exit::Ray(entries)) => {
+            let mut point = evidence();
+            entries.into_iter().for_each(|(j, d)| point.x[j] = d);
+            work.undo.unwind(&mut point, Meaning::Direction);
+            Ok(Presolved::Ray(point.x))
+        }
+    }
+}
+
+/// The model under reduction, in its original numbering.
+struct Work<'a> {
+    q: &'a SparseMatrix,
+    c: Vec<f64>,
+    /// The size of the terms that each cost was summed from.
+    cost_sizes: Vec<f64>,
+    offset: f64,
+    sides: Vec<Interval>,
+    /// The size of the terms that were moved into each row's sides.
+    side_sizes: Vec<f64>,
+    bounds: Vec<Interval>,
+    rows: Lines,
+    columns: Lines,
+    undo: Undo,
+    /// The entries that may still be read.
+    budget: usize,
+}
+
+impl<'a> Work<'a> {
+    fn new(model: &'a Model) -> Self {
+        Self {
+            q: &model.q,
+            c: model.c.clone(),
+            cost_sizes: model.c.iter().map(|c| c.abs()).collect(),
+            offset: model.offset,
+            sides: model.rows.clone(),
+            side_sizes: vec![0.0; model.rows.len()],
+            bounds: model.bounds.clone(),
+            rows: Lines::new(model.a.transpose()),
+            columns: Lines::new(model.a.clone()),
+            undo: Undo::default(),
+            budget: MOST_READINGS * (model.a.nnz() + model.rows.len() + model.bounds.len()),
+        }
+    }
+
+    fn reduce(&mut self, pulse: &mut dyn Pulse) -> Result<(), Exit> {
+        self.examine_changes(pulse)?;
+        for _ in 0..MOST_SEARCHES {
+            let steps = self.undo.steps.len();
+            self.merge_parallel_rows()?;
+            pulse.beat()?;
+            self.merge_parallel_columns();
+            pulse.beat()?;
+            self.fix_dominated_columns();
+            let found = self.undo.steps.len() - steps;
+            self.examine_changes(pulse)?;
+            // A search that found under a hundredth of the lines is not worth repeating.
+            if 100 * found <= self.rows.len() + self.columns.len() {
+                break;
+            }
+        }
+        // The budget may have ended with variables still fixed.
+        for j in 0..self.columns.len() {
+            if self.columns.alive[j] && self.bounds[j].is_point() {
+                self.fix(j, self.bounds[j].lower);
+            }
+        }
+        Ok(())
+    }
+
+    fn examine_changes(&mut self, pulse: &mut dyn Pulse) -> Result<(), Exit> {
+        while self.budget > 0 && (self.rows.has_queue() || self.columns.has_queue()) {
+            for i in self.rows.take_queue().into_iter().map(|i| i as usize) {
+                if self.rows.alive[i] {
+                    self.spend(self.rows.stored(i));
+                    self.examine_row(i)?;
+                }
+            }
+            for j in self.columns.take_queue().into_iter().map(|j| j as usize) {
+                if self.columns.alive[j] {
+                    self.spend(self.columns.stored(j));
+                    self.examine_column(j)?;
+                }
+            }
+            pulse.beat()?;
+        }
+        Ok(())
+    }
+
+    /// Tells whether the budget covered this many entries.
+    fn spend(&mut self, entries: usize) -> bool {
+        self.budget = self.budget.saturating_sub(entries + 1);
+        self.budget > 0
+    }
+
+    fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.rows.entries(i, &self.columns)
+    }
+
+    fn column(&self, j: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.columns.entries(j, &self.rows)
+    }
+
+    /// Whether the objective is linear in this variable.
+    fn is_linear(&self, j: usize) -> bool {
+        self.q.column_len(j) == 0
+    }
+
+    fn remove_row(&mut self, i: usize) {
+        self.rows.remove(i, &mut self.columns);
+    }
+
+    fn remove_column(&mut self, j: usize) {
+        self.columns.remove(j, &mut self.rows);
+    }
+
+    /// Removes a variable at this value.
+    fn fix(&mut self, j: usize, value: f64) {
+        let entries = self.undo.keep(self.columns.entries(j, &self.rows));
+        let hessian = self.undo.keep(self.q.entries(j).filter(|entry| self.columns.alive[entry.0]));
+        let cost = self.c[j];
+        self.offset += cost * value;
+        if value != 0.0 {
+            for at in 0..entries.len() {
+                let (i, a) = self.undo.kept(&entries)[at];
+                self.move_to_sides(i, a * value);
+            }
+            for at in 0..hessian.len() {
+                match self.undo.kept(&hessian)[at] {
+                    (k, q) if k == j => self.offset += 0.5 * q * value * value,
+                    (k, q) => self.add_cost(k, q * value),
+                }
+            }
+        }
+        self.undo.steps.push(Step::FixedColumn { column: j, value, cost, entries, hessian });
+        self.remove_column(j);
+    }
+
+    /// Moves a constant term of row `i` over to its sides.
+    fn move_to_sides(&mut self, i: usize, term: f64) {
+        self.sides[i] = self.sides[i].plus(-term);
+        self.side_sizes[i] += term.abs();
+    }
+
+    fn add_cost(&mut self, j: usize, term: f64) {
+        self.c[j] += term;
+        self.cost_sizes[j] += term.abs();
+        if self.c[j].abs() <= ROUNDING * self.cost_sizes[j] {
+            self.c[j] = 0.0;
+        }
+        self.columns.touch(j);
+    }
+
+    fn tighten_bounds(&mut self, j: usize, implied: Interval) -> Borrowed {
+        let borrowed = intersect(&mut self.bounds[j], implied);
+        if borrowed.lower || borrowed.upper {
+            self.columns.touch(j);
+            self.columns.touch_crossing(j, &mut self.rows);
+        }
+        borrowed
+    }
+
+    fn finish(mut self) -> Presolved {
+        (self.undo.rows, self.undo.columns) =
+            (self.rows.living().collect(), self.columns.living().collect());
+        let Undo { rows, columns, .. } = &self.undo;
+        let numbering = |kept: &[usize], size: usize| {
+            let mut number = vec![NONE as usize; size];
+            kept.iter().enumerate().for_each(|(at, &index)| number[index] = at);
+            number
+        };
+        let (row_number, column_number) =
+            (numbering(rows, self.rows.len()), numbering(columns, self.columns.len()));
+        let nnz = columns.iter().map(|&j| self.columns.count[j] as usize).sum();
+        let mut a = SparseMatrix::with_capacity(rows.len(), nnz);
+        let mut q = SparseMatrix::with_capacity(columns.len(), self.q.nnz());
+        for &j in columns {
+            a.push_column(self.column(j).map(|(i, value)| (row_number[i], value)));
+            let hessian = self.q.entries(j).filter(|entry| self.columns.alive[entry.0]);
+            q.push_column(hessian.map(|(k, value)| (column_number[k], value)));
+        }
+        let model = Model {
+            c: columns.iter().map(|&j| self.c[j]).collect(),
+            q,
+            a: a.canonical(),
+            rows: rows.iter().map(|&i| self.sides[i]).collect(),
+            bounds: columns.iter().map(|&j| self.bounds[j]).collect(),
+            offset: self.offset,
+        };
+        Presolved::Reduced(Box::new(model), self.undo)
+    }
+}
+
+/// Narrows `interval` to `other`, or to its own nearest end if they miss each other.
+fn intersect(interval: &mut Interval, other: Interval) -> Borrowed {
+    let borrowed =
+        Borrowed { lower: other.lower > interval.lower, upper: other.upper < interval.upper };
+    let old = *interval;
+    *interval = Interval::new(old.nearest(other.lower), old.nearest(other.upper));
+    // An interval as thin as rounding is a point. It keeps the end that was given.
+    if interval.upper - interval.lower < ROUNDING * interval.lower.abs().min(interval.upper.abs()) {
+        *interval = Interval::point(if borrowed.lower { interval.upper } else { interval.lower });
+    }
+    borrowed
+}

@@ -1,0 +1,130 @@
+//! Equilibration. All factors are powers of two, so scaling rounds nothing.
+
+use crate::linalg::vector::larger;
+use crate::problem::model::Model;
+
+/// Passes that centre each line's entries around one. They undo the units that a model came in.
+const GEOMETRIC_PASSES: usize = 4;
+/// Ruiz passes, which then bring each line's largest entry near one.
+const RUIZ_PASSES: usize = 2;
+/// Entries below this share of their line's largest do not drag its scale further down.
+const NEGLIGIBLE: f64 = 1e-4;
+/// Large sides and costs matter more than small ones, but the very largest may be placeholders.
+const TYPICAL_QUANTILE: f64 = 0.75;
+/// A bound beyond this is more likely a stand-in for infinity than a hint of the variable's size.
+const LOOSE_BOUND: f64 = 1e10;
+/// No factor is further from one than this, which keeps finite data finite.
+const LARGEST_FACTOR: f64 = 1e30;
+
+/// The scaled problem has the matrix R A S, the costs ω S c, and the variables S⁻¹ x.
+pub(super) struct Scaling {
+    pub(super) rows: Vec<f64>,
+    pub(super) columns: Vec<f64>,
+    pub(super) objective: f64,
+}
+
+impl Scaling {
+    pub(super) fn new(model: &Model) -> Self {
+        let (m, n) = (model.rows.len(), model.bounds.len());
+        let mut scaling = Self { rows: vec![1.0; m], columns: vec![1.0; n], objective: 1.0 };
+        (0..GEOMETRIC_PASSES).for_each(|_| scaling.centre(model));
+        (0..RUIZ_PASSES).for_each(|_| scaling.equalize(model));
+        scaling.normalize_sides(model);
+        scaling.rows.iter_mut().chain(&mut scaling.columns).for_each(|f| *f = power_of_two(*f));
+        scaling.normalize_objective(model);
+        scaling
+    }
+
+    /// Divides each row, then each column, by the geometric mean of its extreme entries.
+    fn centre(&mut self, model: &Model) {
+        let mut extremes = vec![Extremes::EMPTY; self.rows.len()];
+        for (j, &column) in self.columns.iter().enumerate() {
+            model.a.entries(j).for_each(|(i, a)| extremes[i].include(a.abs() * column));
+        }
+        self.rows.iter_mut().zip(extremes).for_each(|(row, extremes)| *row = extremes.centring());
+        for (j, column) in self.columns.iter_mut().enumerate() {
+            let mut extremes = Extremes::EMPTY;
+            model.a.entries(j).for_each(|(i, a)| extremes.include(a.abs() * self.rows[i]));
+            *column = extremes.centring();
+        }
+    }
+
+    /// Divides each line by the root of its largest entry.
+    fn equalize(&mut self, model: &Model) {
+        let mut row_norms = vec![0.0; self.rows.len()];
+        for (j, column) in self.columns.iter_mut().enumerate() {
+            let mut norm = 0.0;
+            for (i, a) in model.a.entries(j) {
+                let size = a.abs() * self.rows[i] * *column;
+                (norm, row_norms[i]) = (larger(norm, size), larger(row_norms[i], size));
+            }
+            *column *= inverse(norm.sqrt());
+        }
+        self.rows.iter_mut().zip(row_norms).for_each(|(row, norm)| *row *= inverse(norm.sqrt()));
+    }
+
+    /// Picks the unit of the variables so that the sides that they must reach are near one.
+    fn normalize_sides(&mut self, model: &Model) {
+        let rows = model.rows.iter().zip(&self.rows).map(|(sides, row)| sides.nearest_side() * row);
+        let bounds = || {
+            model.bounds.iter().zip(&self.columns).map(|(bounds, &column)| bounds.divided(column))
+        };
+        let any_bound = || {
+            typical(
+                bounds().flat_map(|b| [b.lower, b.upper]).filter(|side| side.abs() < LOOSE_BOUND),
+            )
+        };
+        let unit =
+            typical(rows.chain(bounds().map(|b| b.nearest(0.0)))).or_else(any_bound).unwrap_or(1.0);
+        self.rows.iter_mut().for_each(|row| *row /= unit);
+        self.columns.iter_mut().for_each(|column| *column *= unit);
+    }
+
+    fn normalize_objective(&mut self, model: &Model) {
+        let gradient =
+            |(j, &column): (usize, &f64)| (model.c[j].abs() + model.q.get(j, j) * column) * column;
+        self.objective = power_of_two(
+            typical(self.columns.iter().enumerate().map(gradient)).unwrap_or(1.0).recip(),
+        );
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Extremes {
+    least: f64,
+    largest: f64,
+}
+
+impl Extremes {
+    const EMPTY: Self = Self { least: f64::INFINITY, largest: 0.0 };
+
+    fn include(&mut self, size: f64) {
+        self.least = if size < self.least { size } else { self.least };
+        self.largest = larger(self.largest, size);
+    }
+
+    fn centring(self) -> f64 {
+        inverse((self.least.max(NEGLIGIBLE * self.largest) * self.largest).sqrt())
+    }
+}
+
+fn inverse(size: f64) -> f64 {
+    if size.is_normal() { size.recip() } else { 1.0 }
+}
+
+/// A typical size of the finite nonzero values.
+fn typical(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sizes: Vec<f64> = values.filter(|value| value.is_normal()).map(f64::abs).collect();
+    if sizes.is_empty() {
+        return None;
+    }
+    let at = ((sizes.len() - 1) as f64 * TYPICAL_QUANTILE) as usize;
+    Some(*sizes.select_nth_unstable_by(at, f64::total_cmp).1)
+}
+
+fn power_of_two(factor: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let factor =
+        if factor.is_nan() { 1.0 } else { factor.clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR) };
+    f64::from_bits((factor * std::f64::consts::SQRT_2).to_bits() & EXPONENT_BITS)
+}

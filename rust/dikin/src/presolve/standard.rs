@@ -1,0 +1,109 @@
+//! The scaled form that interior methods work on: equations and bounds.
+
+use super::scaling::Scaling;
+use crate::linalg::sparse::SparseMatrix;
+use crate::problem::model::{Interval, Model, Point};
+
+/// minimize ½xᵀQx + cᵀx with Ax = b and x within its bounds.
+///
+/// An inequality row has one slack, bounded by its sides. Variables come in the order: two bounds,
+/// one bound, none. A lone upper bound is turned into a lower one.
+pub(crate) struct StandardForm {
+    pub(crate) c: Vec<f64>,
+    pub(crate) q: SparseMatrix,
+    pub(crate) a: SparseMatrix,
+    pub(crate) b: Vec<f64>,
+    /// The bounds of the leading variables that have one.
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
+    /// The model's objective is ours divided by `objective_scale`, plus `offset`.
+    pub(crate) objective_scale: f64,
+    pub(crate) offset: f64,
+    /// Each variable's column in the model (slacks count on from the last), and its unit there.
+    origins: Vec<(usize, f64)>,
+    row_scales: Vec<f64>,
+}
+
+impl StandardForm {
+    pub(crate) fn new(model: &Model) -> Self {
+        let (m, n) = (model.rows.len(), model.bounds.len());
+        let Scaling { rows, columns, objective } = Scaling::new(model);
+        let interval = |j: usize| if j < n { model.bounds[j] } else { model.rows[j - n] };
+        let unit = |j: usize| {
+            let size = if j < n { columns[j] } else { rows[j - n].recip() };
+            if interval(j).has_upper() && !interval(j).has_lower() { -size } else { size }
+        };
+        let mut origins = Vec::with_capacity(n + m);
+        for sides in [2, 1, 0] {
+            let variables = (0..n + m).filter(|&j| j < n || !interval(j).is_point());
+            let count =
+                |j: usize| u8::from(interval(j).has_lower()) + u8::from(interval(j).has_upper());
+            origins.extend(variables.filter(|&j| count(j) == sides).map(|j| (j, unit(j))));
+        }
+        let mut position = vec![0; n + m];
+        origins.iter().enumerate().for_each(|(at, origin)| position[origin.0] = at);
+
+        let size = origins.len();
+        let mut a = SparseMatrix::with_capacity(m, model.a.nnz() + size - n);
+        let mut q = SparseMatrix::with_capacity(size, model.q.nnz());
+        for &(j, scale) in &origins {
+            if j < n {
+                a.push_column(model.a.entries(j).map(|(i, a)| (i, rows[i] * a * scale)));
+                let entry = |(k, q): (usize, f64)| {
+                    (position[k], objective * origins[position[k]].1 * q * scale)
+                };
+                q.push_column(model.q.entries(j).map(entry));
+            } else {
+                a.push_column([(j - n, -scale.signum())]);
+                q.end_column();
+            }
+        }
+        let bounds = || origins.iter().map(|&(j, scale)| interval(j).divided(scale));
+        let rhs = |(sides, row): (&Interval, &f64)| {
+            if sides.is_point() { sides.lower * row } else { 0.0 }
+        };
+        Self {
+            c: origins
+                .iter()
+                .map(|&(j, scale)| model.c.get(j).map_or(0.0, |c| objective * c * scale))
+                .collect(),
+            q: if q.nnz() > 0 { q.transpose() } else { q },
+            a,
+            b: model.rows.iter().zip(&rows).map(rhs).collect(),
+            lower: bounds()
+                .take_while(|bounds| bounds.has_lower())
+                .map(|bounds| bounds.lower)
+                .collect(),
+            upper: bounds()
+                .take_while(|bounds| bounds.has_lower() && bounds.has_upper())
+                .map(|bounds| bounds.upper)
+                .collect(),
+            objective_scale: objective,
+            offset: model.offset,
+            origins,
+            row_scales: rows,
+        }
+    }
+
+    pub(crate) fn bounds(&self, j: usize) -> Interval {
+        let lower = self.lower.get(j).copied().unwrap_or(f64::NEG_INFINITY);
+        Interval::new(lower, self.upper.get(j).copied().unwrap_or(f64::INFINITY))
+    }
+
+    /// Carries a point or a direction back to the model. A slack's bound multiplier stands for its
+    /// row's, since it always leans on the right side.
+    pub(crate) fn restore(&self, standard: &Point, model: &mut Point) {
+        let (n, unscale) = (model.x.len(), self.objective_scale.recip());
+        for ((y, standard), row) in model.y.iter_mut().zip(&standard.y).zip(&self.row_scales) {
+            *y = standard * row * unscale;
+        }
+        for ((&(j, scale), x), z) in self.origins.iter().zip(&standard.x).zip(&standard.z) {
+            let z = z * unscale / scale;
+            if j < n {
+                (model.x[j], model.z[j]) = (x * scale, z);
+            } else {
+                model.y[j - n] = z;
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What bad input gives. The outcome of a solve is never an error.
+
+use std::path::PathBuf;
+
+/// Input that was refused, and why.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument has the wrong shape or a value that it may not have.
+    #[error("{argument}: {reason}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The argument's name.
+        argument: &'static str,
+        /// What is wrong, and where.
+        reason: String,
+    },
+    /// The objective is not convex (not concave, in a maximization).
+    #[error("{reason}")]
+    #[non_exhaustive]
+    NotConvex {
+        /// The evidence.
+        reason: String,
+    },
+    /// A model file is malformed, or holds something that cannot be solved.
+    #[error("{}{}: {reason}", path.display(), line.map_or(String::new(), |n| format!(", line {n}")))]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1, where one is to blame.
+        line: Option<usize>,
+        /// What is wrong.
+        reason: String,
+    },
+    /// A file could not be opened or read.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The system's error.
+        source: std::io::Error,
+    },
+}
+
+impl Error {
+    pub(crate) fn invalid(argument: &'static str, reason: impl Into<String>) -> Self {
+        Self::Invalid { argument, reason: reason.into() }
+    }
+}

@@ -1,0 +1,113 @@
+//! Checked ways to make a `SparseMatrix`. All sort their input, sum repeats and drop zeros.
+
+use super::error::Error;
+use crate::linalg::sparse::{SparseMatrix, offsets};
+
+/// Rows, columns and a slack for each row share one 31-bit index.
+pub(crate) const LARGEST_DIMENSION: usize = 1 << 29;
+
+impl SparseMatrix {
+    /// From (row, column, value) entries in any order.
+    pub fn from_triplets(
+        nrows: usize,
+        ncols: usize,
+        entries: &[(usize, usize, f64)],
+    ) -> Result<Self, Error> {
+        check_shape(nrows, ncols)?;
+        let mut lengths = vec![0; ncols];
+        for &(i, j, _) in entries {
+            if i >= nrows || j >= ncols {
+                return Err(invalid(format!(
+                    "entry ({i}, {j}) is outside the shape ({nrows}, {ncols})"
+                )));
+            }
+            lengths[j] += 1;
+        }
+        let starts = offsets(lengths);
+        let mut next = starts.clone();
+        let (mut rows, mut values) = (vec![0; entries.len()], vec![0.0; entries.len()]);
+        for &(i, j, value) in entries {
+            (rows[next[j]], values[next[j]]) = (i as u32, value);
+            next[j] += 1;
+        }
+        Ok(Self { nrows, starts, rows, values }.canonical())
+    }
+
+    /// From compressed columns: column `j` has the entries `starts[j]..starts[j + 1]`.
+    pub fn from_columns<I: Copy + TryInto<usize>>(
+        nrows: usize,
+        starts: &[I],
+        indices: &[I],
+        values: &[f64],
+    ) -> Result<Self, Error> {
+        check_shape(nrows, starts.len().saturating_sub(1))?;
+        let index = |&i: &I| i.try_into().unwrap_or(usize::MAX);
+        let starts: Vec<usize> = starts.iter().map(index).collect();
+        let nnz = starts.last().copied().unwrap_or(0);
+        if starts.first() != Some(&0)
+            || !starts.is_sorted()
+            || nnz > indices.len().min(values.len())
+        {
+            return Err(invalid("the index pointers must rise from 0 to the number of entries"));
+        }
+        if let Some(at) = indices[..nnz].iter().position(|i| index(i) >= nrows) {
+            return Err(invalid(format!("the index of stored entry {at} is outside the shape")));
+        }
+        let rows = indices[..nnz].iter().map(|i| index(i) as u32).collect();
+        Ok(Self { nrows, starts, rows, values: values[..nnz].to_vec() }.canonical())
+    }
+
+    /// From compressed rows: row `i` has the entries `starts[i]..starts[i + 1]`.
+    pub fn from_rows<I: Copy + TryInto<usize>>(
+        ncols: usize,
+        starts: &[I],
+        indices: &[I],
+        values: &[f64],
+    ) -> Result<Self, Error> {
+        Ok(Self::from_columns(ncols, starts, indices, values)?.transpose())
+    }
+
+    /// From the value of each entry (row, column).
+    pub fn from_fn(
+        nrows: usize,
+        ncols: usize,
+        entry: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self, Error> {
+        check_shape(nrows, ncols)?;
+        let mut matrix = Self::with_capacity(nrows, 0);
+        for j in 0..ncols {
+            matrix.push_column((0..nrows).map(|i| (i, entry(i, j))).filter(|entry| entry.1 != 0.0));
+        }
+        Ok(matrix)
+    }
+
+    pub(crate) fn canonical(self) -> Self {
+        let sorted = |j| self.column(j).0.is_sorted_by(|a, b| a < b);
+        if (0..self.ncols()).all(sorted) && !self.values.contains(&0.0) {
+            return self;
+        }
+        let (mut clean, mut column) = (Self::with_capacity(self.nrows, self.nnz()), Vec::new());
+        for j in 0..self.ncols() {
+            column.clear();
+            column.extend(self.entries(j));
+            column.sort_by_key(|entry| entry.0);
+            let runs = column.chunk_by(|a, b| a.0 == b.0);
+            let sums = runs.map(|run| (run[0].0, run.iter().map(|entry| entry.1).sum::<f64>()));
+            clean.push_column(sums.filter(|entry| entry.1 != 0.0));
+        }
+        clean
+    }
+}
+
+fn invalid(reason: impl Into<String>) -> Error {
+    Error::invalid("matrix", reason)
+}
+
+fn check_shape(nrows: usize, ncols: usize) -> Result<(), Error> {
+    if nrows.max(ncols) > LARGEST_DIMENSION {
+        return Err(invalid(format!(
+            "the shape ({nrows}, {ncols}) is over the limit of {LARGEST_DIMENSION}"
+        )));
+    }
+    Ok(())
+}

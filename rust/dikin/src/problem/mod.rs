@@ -1,0 +1,258 @@
+//! A problem's data and its validation, the settings of a solve, and its results.
+
+pub(crate) mod error;
+mod hessian;
+mod matrix;
+pub(crate) mod model;
+pub(crate) mod settings;
+pub(crate) mod solution;
+
+use self::error::Error;
+use self::model::{Interval, Model};
+use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::vector::scale;
+
+/// A side at least this large is absent.
+pub(crate) const INFINITE_SIDE: f64 = 1e20;
+
+/// Optimize ½xᵀQx + cᵀx + offset with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
+///
+/// A problem is valid and convex once it exists, and never changes.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    /// The objective of a maximization is stored negated.
+    pub(crate) model: Model,
+    maximize: bool,
+    row_names: Option<Vec<String>>,
+    column_names: Option<Vec<String>>,
+}
+
+impl Problem {
+    /// Starts a minimization with linear costs `c`, no rows and free variables.
+    pub fn builder(c: Vec<f64>) -> ProblemBuilder {
+        ProblemBuilder { c, ..ProblemBuilder::default() }
+    }
+
+    /// Turns a value of the stored objective into the user's, and back.
+    pub(crate) fn sense(&self, value: f64) -> f64 {
+        if self.maximize { 0.0 - value } else { value }
+    }
+
+    /// The linear costs.
+    pub fn c(&self) -> Vec<f64> {
+        self.model.c.iter().map(|&c| self.sense(c)).collect()
+    }
+
+    /// The Hessian, with both triangles.
+    pub fn q(&self) -> SparseMatrix {
+        let mut q = self.model.q.clone();
+        scale(&mut q.values, self.sense(1.0));
+        q
+    }
+
+    /// The matrix of the rows.
+    pub fn a(&self) -> &SparseMatrix {
+        &self.model.a
+    }
+
+    /// The rows' lower sides, −∞ where absent.
+    pub fn row_lower(&self) -> Vec<f64> {
+        self.model.rows.iter().map(|row| row.lower).collect()
+    }
+
+    /// The rows' upper sides, ∞ where absent.
+    pub fn row_upper(&self) -> Vec<f64> {
+        self.model.rows.iter().map(|row| row.upper).collect()
+    }
+
+    /// The variables' lower bounds, −∞ where absent.
+    pub fn lower(&self) -> Vec<f64> {
+        self.model.bounds.iter().map(|bound| bound.lower).collect()
+    }
+
+    /// The variables' upper bounds, ∞ where absent.
+    pub fn upper(&self) -> Vec<f64> {
+        self.model.bounds.iter().map(|bound| bound.upper).collect()
+    }
+
+    /// The objective's constant.
+    pub fn offset(&self) -> f64 {
+        self.sense(self.model.offset)
+    }
+
+    /// Whether the objective is maximized.
+    pub fn maximize(&self) -> bool {
+        self.maximize
+    }
+
+    /// The rows' names, if they were given.
+    pub fn row_names(&self) -> Option<&[String]> {
+        self.row_names.as_deref()
+    }
+
+    /// The variables' names, if they were given.
+    pub fn column_names(&self) -> Option<&[String]> {
+        self.column_names.as_deref()
+    }
+}
+
+/// The parts of a [`Problem`]. A side that is not given, infinite or at least 1e20 in size is absent.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct ProblemBuilder {
+    c: Vec<f64>,
+    q: Option<SparseMatrix>,
+    a: Option<SparseMatrix>,
+    row_lower: Option<Vec<f64>>,
+    row_upper: Option<Vec<f64>>,
+    lower: Option<Vec<f64>>,
+    upper: Option<Vec<f64>>,
+    offset: f64,
+    maximize: bool,
+    row_names: Option<Vec<String>>,
+    column_names: Option<Vec<String>>,
+}
+
+impl ProblemBuilder {
+    /// The whole symmetric Hessian, not one triangle.
+    pub fn q(self, q: SparseMatrix) -> Self {
+        Self { q: Some(q), ..self }
+    }
+
+    /// The matrix of the rows.
+    pub fn a(self, a: SparseMatrix) -> Self {
+        Self { a: Some(a), ..self }
+    }
+
+    /// The rows' lower sides.
+    pub fn row_lower(self, sides: Vec<f64>) -> Self {
+        Self { row_lower: Some(sides), ..self }
+    }
+
+    /// The rows' upper sides.
+    pub fn row_upper(self, sides: Vec<f64>) -> Self {
+        Self { row_upper: Some(sides), ..self }
+    }
+
+    /// The variables' lower bounds.
+    pub fn lower(self, bounds: Vec<f64>) -> Self {
+        Self { lower: Some(bounds), ..self }
+    }
+
+    /// The variables' upper bounds.
+    pub fn upper(self, bounds: Vec<f64>) -> Self {
+        Self { upper: Some(bounds), ..self }
+    }
+
+    /// The objective's constant.
+    pub fn offset(self, offset: f64) -> Self {
+        Self { offset, ..self }
+    }
+
+    /// Whether to maximize.
+    pub fn maximize(self, maximize: bool) -> Self {
+        Self { maximize, ..self }
+    }
+
+    /// A name for each row.
+    pub fn row_names(self, names: Vec<String>) -> Self {
+        Self { row_names: Some(names), ..self }
+    }
+
+    /// A name for each variable.
+    pub fn column_names(self, names: Vec<String>) -> Self {
+        Self { column_names: Some(names), ..self }
+    }
+
+    /// Checks shapes, values, symmetry and convexity.
+    pub fn build(self) -> Result<Problem, Error> {
+        let Self { mut c, mut offset, maximize, row_names, column_names, .. } = self;
+        let n = c.len();
+        let a = self.a.unwrap_or_else(|| SparseMatrix::zeros(0, n));
+        let q = self.q.unwrap_or_else(|| SparseMatrix::zeros(n, n));
+        let (rows, columns) = (Count(a.nrows(), "rows of A"), Count(n, "entries of c"));
+
+        if let Some(j) = c.iter().position(|c| !c.is_finite()) {
+            return Err(Error::invalid("c", format!("entry {j} is {}", c[j])));
+        }
+        if !offset.is_finite() {
+            return Err(Error::invalid("offset", format!("must be finite, not {offset}")));
+        }
+        columns.check("A", a.ncols(), "columns")?;
+        columns.check("Q", q.nrows(), "rows")?;
+        columns.check("Q", q.ncols(), "columns")?;
+        check_finite("A", &a)?;
+        check_finite("Q", &q)?;
+        for (argument, names, count) in
+            [("row_names", &row_names, rows), ("column_names", &column_names, columns)]
+        {
+            names.as_ref().map_or(Ok(()), |names| count.check(argument, names.len(), "names"))?;
+        }
+        let rows = intervals(("row_lower", self.row_lower), ("row_upper", self.row_upper), rows)?;
+        let bounds = intervals(("lower", self.lower), ("upper", self.upper), columns)?;
+
+        let mut q = hessian::symmetrize(q)?;
+        if maximize {
+            scale(&mut c, -1.0);
+            scale(&mut q.values, -1.0);
+            offset = -offset;
+        }
+        hessian::check_convex(&q, maximize)?;
+        Ok(Problem {
+            model: Model { c, q, a, rows, bounds, offset },
+            maximize,
+            row_names,
+            column_names,
+        })
+    }
+}
+
+/// A length that other arguments must have, and where it comes from.
+#[derive(Clone, Copy)]
+struct Count(usize, &'static str);
+
+impl Count {
+    fn check(self, argument: &'static str, found: usize, what: &str) -> Result<(), Error> {
+        let Self(expected, source) = self;
+        if found == expected {
+            return Ok(());
+        }
+        Err(Error::invalid(argument, format!("has {found} {what} for the {expected} {source}")))
+    }
+}
+
+fn check_finite(argument: &'static str, matrix: &SparseMatrix) -> Result<(), Error> {
+    if matrix.values.iter().all(|value| value.is_finite()) {
+        return Ok(());
+    }
+    let bad = matrix.triplets().find(|entry| !entry.2.is_finite());
+    bad.map_or(Ok(()), |(i, j, value)| {
+        Err(Error::invalid(argument, format!("entry ({i}, {j}) is {value}")))
+    })
+}
+
+type Sides = (&'static str, Option<Vec<f64>>);
+
+fn intervals(lower: Sides, upper: Sides, count: Count) -> Result<Vec<Interval>, Error> {
+    let checked = |(argument, sides): Sides, absent: f64| {
+        let mut sides = sides.unwrap_or_else(|| vec![absent; count.0]);
+        count.check(argument, sides.len(), "entries")?;
+        for (at, side) in sides.iter_mut().enumerate() {
+            if side.is_nan() {
+                return Err(Error::invalid(argument, format!("entry {at} is NaN")));
+            }
+            if *side * absent.signum() <= -INFINITE_SIDE {
+                let reason = format!(
+                    "entry {at} is {side:e}, which no value can meet; an absent side is {absent}"
+                );
+                return Err(Error::invalid(argument, reason));
+            }
+            if side.abs() >= INFINITE_SIDE {
+                *side = absent;
+            }
+        }
+        Ok(sides)
+    };
+    let (lower, upper) = (checked(lower, f64::NEG_INFINITY)?, checked(upper, f64::INFINITY)?);
+    Ok(lower.into_iter().zip(upper).map(|(lower, upper)| Interval::new(lower, upper)).collect())
+}

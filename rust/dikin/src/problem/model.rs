@@ -1,0 +1,143 @@
+//! The plain data that the stages of a solve pass along.
+
+use crate::linalg::sparse::SparseMatrix;
+
+/// minimize ½xᵀQx + cᵀx + offset with Ax within `rows` and x within `bounds`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Model {
+    pub(crate) c: Vec<f64>,
+    /// Both triangles.
+    pub(crate) q: SparseMatrix,
+    pub(crate) a: SparseMatrix,
+    pub(crate) rows: Vec<Interval>,
+    pub(crate) bounds: Vec<Interval>,
+    pub(crate) offset: f64,
+}
+
+/// The values that a row or a variable may take. An absent side is infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Interval {
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+}
+
+impl Interval {
+    pub(crate) const FREE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub(crate) const NONNEGATIVE: Self = Self::new(0.0, f64::INFINITY);
+
+    pub(crate) const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
+    pub(crate) const fn point(value: f64) -> Self {
+        Self::new(value, value)
+    }
+
+    pub(crate) fn is_point(self) -> bool {
+        self.lower == self.upper
+    }
+
+    pub(crate) fn has_lower(self) -> bool {
+        self.lower > f64::NEG_INFINITY
+    }
+
+    pub(crate) fn has_upper(self) -> bool {
+        self.upper < f64::INFINITY
+    }
+
+    /// The member nearest to `value`. NaN stays NaN.
+    pub(crate) fn nearest(self, value: f64) -> f64 {
+        let value = if value < self.lower { self.lower } else { value };
+        if value > self.upper { self.upper } else { value }
+    }
+
+    /// The distance from `value` to the interval.
+    pub(crate) fn excess(self, value: f64) -> f64 {
+        (value - self.nearest(value)).abs()
+    }
+
+    /// The image under multiplication by a nonzero `factor`.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        let (a, b) = (self.lower * factor, self.upper * factor);
+        if factor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    pub(crate) fn divided(self, divisor: f64) -> Self {
+        let (a, b) = (self.lower / divisor, self.upper / divisor);
+        if divisor > 0.0 { Self::new(a, b) } else { Self::new(b, a) }
+    }
+
+    /// Whether arithmetic has pushed a side to the wrong infinity, or to NaN.
+    pub(crate) fn overflowed(self) -> bool {
+        !(self.lower < f64::INFINITY && self.upper > f64::NEG_INFINITY)
+    }
+
+    /// The side of the smaller size.
+    pub(crate) fn nearest_side(self) -> f64 {
+        if self.lower.abs() <= self.upper.abs() { self.lower } else { self.upper }
+    }
+
+    /// The multipliers that lean on no absent side.
+    pub(crate) fn multipliers(self) -> Self {
+        let lower = if self.has_upper() { f64::NEG_INFINITY } else { 0.0 };
+        Self::new(lower, if self.has_lower() { f64::INFINITY } else { 0.0 })
+    }
+
+    pub(crate) fn plus(self, shift: f64) -> Self {
+        Self::new(self.lower + shift, self.upper + shift)
+    }
+
+    /// The directions in which one can move for ever.
+    pub(crate) fn recession(self) -> Self {
+        let lower = if self.has_lower() { 0.0 } else { self.lower };
+        Self::new(lower, if self.has_upper() { 0.0 } else { self.upper })
+    }
+
+    /// The side that a multiplier leans on: the lower one if it is positive.
+    pub(crate) fn side(self, multiplier: f64) -> f64 {
+        if multiplier > 0.0 { self.lower } else { self.upper }
+    }
+
+    /// The multiplier, or zero if it leans on an absent side.
+    pub(crate) fn admissible(self, multiplier: f64) -> f64 {
+        if self.side(multiplier).is_finite() { multiplier } else { 0.0 }
+    }
+
+    /// The least value of multiplier × member.
+    pub(crate) fn support(self, multiplier: f64) -> f64 {
+        if multiplier == 0.0 { 0.0 } else { multiplier * self.side(multiplier) }
+    }
+}
+
+/// Variables with their row and bound multipliers: Qx + c − Aᵀy − z = 0 at an optimum.
+#[derive(Debug, Default)]
+pub(crate) struct Point {
+    pub(crate) x: Vec<f64>,
+    pub(crate) y: Vec<f64>,
+    pub(crate) z: Vec<f64>,
+}
+
+impl Point {
+    /// The origin, for a problem with this matrix.
+    pub(crate) fn zeros(a: &SparseMatrix) -> Self {
+        Self { x: vec![0.0; a.ncols()], y: vec![0.0; a.nrows()], z: vec![0.0; a.ncols()] }
+    }
+
+    /// Copies as much of `other` as fits.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        for (ours, theirs) in
+            [(&mut self.x, &other.x), (&mut self.y, &other.y), (&mut self.z, &other.z)]
+        {
+            let length = ours.len().min(theirs.len());
+            ours[..length].copy_from_slice(&theirs[..length]);
+        }
+    }
+}
+
+/// What a vector stands for as it is carried back to the original problem.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Meaning {
+    Point,
+    /// A ray in `x` and Farkas multipliers in `y` and `z`: constants and costs drop out.
+    Direction,
+}

@@ -1,0 +1,97 @@
+//! What a solve reports.
+
+use std::fmt;
+
+use super::settings::Method;
+
+/// How a solve ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Each error is within tolerance on the original data.
+    Optimal,
+    /// No point meets the rows and bounds, as the certificate proves.
+    Infeasible,
+    /// The point is feasible, and the objective improves without end along the certificate.
+    Unbounded,
+    /// Progress ended before any verdict passed its check.
+    Inaccurate,
+    /// The time limit was reached.
+    TimeLimit,
+    /// The iteration limit was reached.
+    IterationLimit,
+    /// A hook asked to stop.
+    Stopped,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Inaccurate => "inaccurate",
+            Self::TimeLimit => "time_limit",
+            Self::IterationLimit => "iteration_limit",
+            Self::Stopped => "stopped",
+        })
+    }
+}
+
+/// Absolute errors on the original data.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Errors {
+    /// The largest violation of a row.
+    pub primal: f64,
+    /// The largest entry of Qx + c − Aᵀy − z.
+    pub dual: f64,
+    /// The distance between the objective and its dual.
+    pub gap: f64,
+}
+
+/// The outcome of a solve.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How it ended.
+    pub status: Status,
+    /// The best point found, exactly inside its bounds.
+    pub x: Option<Vec<f64>>,
+    /// The objective at `x`.
+    pub objective: Option<f64>,
+    /// Whether `x` meets the rows to tolerance.
+    pub feasible: bool,
+    /// Row multipliers: each is the derivative of the optimum by its active side.
+    pub y: Option<Vec<f64>>,
+    /// Bound multipliers, with Qx + c − Aᵀy − z = 0.
+    pub z: Option<Vec<f64>>,
+    /// The best bound on the optimum from multipliers that are dual feasible to tolerance.
+    pub bound: Option<f64>,
+    /// If infeasible, Farkas row multipliers (none for crossed sides). If unbounded, a ray.
+    pub certificate: Option<Vec<f64>>,
+    /// The errors of `x`, `y` and `z`.
+    pub errors: Option<Errors>,
+    /// The method that ran.
+    pub method: Method,
+    /// Iterations over all phases.
+    pub iterations: usize,
+    /// Wall-clock time.
+    pub seconds: f64,
+}
+
+/// A point on the way, in the user's variables.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Iterate<'a> {
+    /// How many steps were taken so far.
+    pub iteration: usize,
+    /// The point, exactly inside its bounds.
+    pub x: &'a [f64],
+    /// The objective at `x`.
+    pub objective: f64,
+    /// Whether `x` meets the rows to tolerance.
+    pub feasible: bool,
+    /// The best bound on the optimum so far.
+    pub bound: Option<f64>,
+}

@@ -1,0 +1,49 @@
+//! Linear programs that always have an optimum, and settle a question about another problem.
+//!
+//! Each starts with that problem's variables and rows, in their order.
+
+use crate::linalg::sparse::SparseMatrix;
+use crate::problem::model::{Interval, Model};
+
+/// Minimizes the violation of the rows. The optimum is a feasible point, or its multipliers are a
+/// proof that there is none.
+pub(super) fn least_violation(model: &Model) -> Model {
+    let (mut a, n) = (model.a.clone(), model.bounds.len());
+    for (i, (sides, norm)) in model.rows.iter().zip(model.a.row_norms()).enumerate() {
+        let unit = if norm > 0.0 { norm } else { 1.0 };
+        for (has_side, entry) in [(sides.has_lower(), unit), (sides.has_upper(), -unit)] {
+            if has_side {
+                a.push_column([(i, entry)]);
+            }
+        }
+    }
+    let size = a.ncols();
+    let mut bounds = model.bounds.clone();
+    bounds.resize(size, Interval::NONNEGATIVE);
+    let c = (0..size).map(|j| if j < n { 0.0 } else { 1.0 }).collect();
+    Model {
+        c,
+        q: SparseMatrix::zeros(size, size),
+        a,
+        rows: model.rows.clone(),
+        bounds,
+        offset: 0.0,
+    }
+}
+
+/// Minimizes the cost over the directions in the unit box that keep every row and have Qd = 0.
+/// The optimum is a ray, or zero.
+pub(super) fn steepest_ray(model: &Model) -> Model {
+    let (m, n) = (model.rows.len(), model.bounds.len());
+    let mut a = SparseMatrix::with_capacity(m + n, model.a.nnz() + model.q.nnz());
+    for j in 0..n {
+        a.push_column(model.a.entries(j).chain(model.q.entries(j).map(|(k, q)| (m + k, q))));
+    }
+    let mut rows: Vec<Interval> = model.rows.iter().map(|sides| sides.recession()).collect();
+    rows.resize(m + n, Interval::point(0.0));
+    let unit_box = |bounds: &Interval| {
+        Interval::new(bounds.recession().nearest(-1.0), bounds.recession().nearest(1.0))
+    };
+    let bounds = model.bounds.iter().map(unit_box).collect();
+    Model { c: model.c.clone(), q: SparseMatrix::zeros(n, n), a, rows, bounds, offset: 0.0 }
+}

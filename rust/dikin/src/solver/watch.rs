@@ -1,0 +1,111 @@
+//! The clock, the limits, the hooks and the log of one solve.
+
+use std::fmt;
+use std::time::Instant;
+
+use super::hooks::Hooks;
+use crate::linalg::{Halt, Pulse};
+use crate::problem::settings::Settings;
+use crate::problem::solution::{Errors, Iterate, Status};
+
+/// Seconds between two calls of the interrupt hook, which may have to take a lock.
+const INTERRUPT_PERIOD: f64 = 0.02;
+
+pub(super) struct Watch<'a> {
+    hooks: Hooks<'a>,
+    start: Instant,
+    time_limit: f64,
+    max_iter: usize,
+    next_interrupt_check: f64,
+    pub(super) iterations: usize,
+    /// The limit or the hook that ended the solve.
+    pub(super) ending: Option<Status>,
+    shown: Option<usize>,
+    needs_heading: bool,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn new(settings: &Settings, hooks: Hooks<'a>) -> Self {
+        Self {
+            hooks,
+            start: Instant::now(),
+            time_limit: settings.time_limit.unwrap_or(f64::INFINITY),
+            max_iter: settings.max_iter.unwrap_or(usize::MAX),
+            next_interrupt_check: INTERRUPT_PERIOD,
+            iterations: 0,
+            ending: None,
+            shown: None,
+            needs_heading: true,
+        }
+    }
+
+    pub(super) fn seconds(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    pub(super) fn has_callback(&self) -> bool {
+        self.hooks.callback.is_some()
+    }
+
+    /// Whether the present iteration is yet to be shown, and has someone to be shown to.
+    pub(super) fn wants_iterate(&self) -> bool {
+        self.shown != Some(self.iterations) && (self.has_callback() || self.hooks.log.is_some())
+    }
+
+    pub(super) fn note(&mut self, text: fmt::Arguments) {
+        if let Some(log) = &mut self.hooks.log {
+            log(&text.to_string());
+            self.needs_heading = true;
+        }
+    }
+
+    /// Logs an iterate and shows it to the callback.
+    pub(super) fn show(&mut self, iterate: &Iterate, Errors { primal, dual, gap }: Errors) {
+        self.shown = Some(iterate.iteration);
+        let seconds = self.seconds();
+        if let Some(log) = &mut self.hooks.log {
+            if std::mem::take(&mut self.needs_heading) {
+                log("iter        objective     primal       dual        gap   seconds");
+            }
+            let (objective, errors) = (scientific(iterate.objective, 8), [primal, dual, gap]);
+            let errors = errors.map(|error| format!("{:>11}", scientific(error, 2))).concat();
+            log(&format!("{:>4}{objective:>17}{errors}{seconds:>10.3}", iterate.iteration));
+        }
+        if self.hooks.callback.as_mut().is_some_and(|callback| callback(iterate)) {
+            self.ending = Some(Status::Stopped);
+        }
+    }
+
+    /// Halts if another step may not be taken.
+    pub(super) fn allow_step(&mut self) -> Result<(), Halt> {
+        if self.iterations >= self.max_iter {
+            self.ending.get_or_insert(Status::IterationLimit);
+        }
+        self.beat()
+    }
+}
+
+impl Pulse for Watch<'_> {
+    fn beat(&mut self) -> Result<(), Halt> {
+        let seconds = self.seconds();
+        if seconds >= self.time_limit {
+            self.ending.get_or_insert(Status::TimeLimit);
+        }
+        if seconds >= self.next_interrupt_check && self.ending.is_none() {
+            if self.hooks.interrupt.as_mut().is_some_and(|interrupt| interrupt()) {
+                self.ending = Some(Status::Stopped);
+            }
+            self.next_interrupt_check = self.seconds() + INTERRUPT_PERIOD;
+        }
+        self.ending.map_or(Ok(()), |_| Err(Halt))
+    }
+}
+
+/// With a signed two-digit exponent, so that columns line up.
+fn scientific(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$e}");
+    match text.split_once('e').map(|(mantissa, exponent)| (mantissa, exponent.parse::<i32>())) {
+        Some((mantissa, Ok(exponent))) => format!("{mantissa}e{exponent:+03}"),
+        _ => text,
+    }
+}

@@ -1,0 +1,74 @@
+"""What each verdict promises, recomputed in NumPy."""
+
+import numpy as np
+
+TOLERANCE = 1e-8
+ROUNDING = 1.01  # our sums run in another order than the solver's
+
+
+def largest(*vectors):
+    return max(np.abs(vector).max(initial=0.0) for vector in vectors)
+
+
+def violation(values, lower, upper):
+    return np.abs(values - np.clip(values, lower, upper))
+
+
+def support(multipliers, lower, upper):
+    """The least of multipliers @ values within the sides: -inf if one leans on an absent side."""
+    used = multipliers != 0
+    return multipliers[used] @ np.where(multipliers > 0, lower, upper)[used]
+
+
+def allowed(scale):
+    return ROUNDING * (TOLERANCE + TOLERANCE * (1 + scale))
+
+
+def assert_feasible(problem, x):
+    assert np.all((problem.lower <= x) & (x <= problem.upper))
+    rows = violation(problem.A @ x, problem.row_lower, problem.row_upper)
+    assert np.all(rows <= allowed(abs(problem.A) @ abs(x)))
+
+
+def assert_optimal(problem, result):
+    assert result.status == "optimal"
+    assert result.feasible
+    x, y, z = result.x, result.y, result.z
+    assert_feasible(problem, x)
+    Qx, Aty = problem.Q @ x, problem.A.T @ y
+    assert largest(Qx + problem.c - Aty - z) <= allowed(largest(Qx, problem.c, Aty, z))
+
+    sign = -1 if problem.maximize else 1
+    leaning = support(sign * y, problem.row_lower, problem.row_upper)
+    leaning += support(sign * z, problem.lower, problem.upper)
+    varying = 0.5 * x @ Qx + problem.c @ x
+    scale = max(abs(varying), abs(varying + problem.offset))
+    assert abs(sign * (x @ Qx + problem.c @ x) - leaning) <= allowed(scale)
+    assert abs(result.objective - varying - problem.offset) <= allowed(scale)
+
+
+def assert_infeasible(problem, result):
+    assert result.status == "infeasible"
+    assert result.x is None
+    y = result.certificate
+    z = -(problem.A.T @ y)
+    on_absent_side = np.isinf(np.where(z > 0, problem.lower, problem.upper))
+    assert np.all((abs(z) <= 1e-10 * (abs(problem.A.T) @ abs(y)))[on_absent_side])
+    margin = support(y, problem.row_lower, problem.row_upper)
+    margin += support(np.where(on_absent_side, 0, z), problem.lower, problem.upper)
+    assert margin > 1e7 * largest(z[on_absent_side])
+
+
+def assert_unbounded(problem, result):
+    assert result.status == "unbounded"
+    assert_feasible(problem, result.x)
+    ray = result.certificate
+
+    def recession(lower, upper):
+        return np.where(np.isinf(lower), lower, 0), np.where(np.isinf(upper), upper, 0)
+
+    assert not violation(ray, *recession(problem.lower, problem.upper)).any()
+    rows = violation(problem.A @ ray, *recession(problem.row_lower, problem.row_upper))
+    assert np.all(rows <= 1e-10 * (abs(problem.A) @ abs(ray)))
+    assert np.all(abs(problem.Q @ ray) <= 1e-10 * (abs(problem.Q) @ abs(ray)))
+    assert (-1 if problem.maximize else 1) * (problem.c @ ray) < 0
