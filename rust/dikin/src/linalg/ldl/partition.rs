@@ -1,17 +1,20 @@
 //! Splits the columns of a factor into simplicial ones and dense panels.
 
+use super::PRODUCT_SPEEDUP;
 use super::tree::Tree;
 use crate::linalg::dense::PANEL_WIDTH;
 use crate::linalg::ordering::{NONE, invert};
 
-/// A supernode pays for its matrix products from this width,
-const LEAST_WIDTH: usize = 4;
-/// and from this many multiplications (width × height²).
-const LEAST_WORK: usize = 4000;
-/// Zeros that two supernodes may always be padded with to become one: the cost of a product call.
-const FREE_PADDING: usize = 128;
-/// The share of a merged supernode that may be padding beyond that.
-const PADDING_SHARE: f64 = 0.08;
+// Costs for one iteration of a method, in sparse multiplications.
+/// Storing an entry and using it in a few solves, in a simplicial column and in a panel.
+const SIMPLICIAL_ENTRY: f64 = 10.0;
+const PANEL_ENTRY: f64 = 4.0;
+/// Adding an entry of a panel's update to its ancestors.
+const UPDATE_ENTRY: f64 = 1.2;
+/// The calls that a panel makes, whatever its size.
+const PANEL_OVERHEAD: f64 = 1500.0;
+/// A shorter simplicial column cannot gain from joining a panel, so it is not costed.
+const SHORTEST_MERGED: usize = 8;
 /// Leaves longer than this are not sorted by length.
 const SORTED_LENGTH: u32 = 16;
 
@@ -95,24 +98,28 @@ fn supernodes(tree: &Tree) -> Vec<u32> {
         }
     }
 
-    // A dense supernode makes its ancestors dense, and joins its parent if that adds few zeros.
-    let (mut dense, mut padding) = (vec![false; size], vec![0; size]);
+    // A chain joins its parent where the two cost less as one padded panel. Ancestors of a panel
+    // are panels.
+    let mut dense = vec![false; size];
     for j in 0..size {
         if top[j] as usize != j {
             continue;
         }
-        let height = width[j] + below(j);
-        dense[j] |= width[j] >= LEAST_WIDTH && width[j] * height * height >= LEAST_WORK;
-        if !dense[j] || parent[j] == NONE {
+        let cost = |j: usize, dense: bool| {
+            let panel = panel_cost(width[j], below(j));
+            if dense { panel } else { panel.min(simplicial_cost(width[j], below(j))) }
+        };
+        dense[j] |= panel_cost(width[j], below(j)) < simplicial_cost(width[j], below(j));
+        if parent[j] == NONE || !(dense[j] || below(j) >= SHORTEST_MERGED) {
             continue;
         }
         let above = top[parent[j] as usize] as usize;
-        dense[above] = true;
-        let added = width[j] * (width[above] + below(above) - below(j));
-        let (merged, zeros) = (width[j] + width[above], padding[j] + padding[above] + added);
-        let entries = merged * (merged / 2 + below(above));
-        if zeros <= FREE_PADDING + (PADDING_SHARE * entries as f64) as usize {
-            (top[j], width[above], padding[above]) = (above as u32, merged, zeros);
+        dense[above] |= dense[j];
+        if panel_cost(width[j] + width[above], below(above))
+            < cost(j, dense[j]) + cost(above, dense[above])
+        {
+            (top[j], dense[above]) = (above as u32, true);
+            width[above] += width[j];
         }
     }
     for j in (0..size).rev() {
@@ -124,4 +131,21 @@ fn supernodes(tree: &Tree) -> Vec<u32> {
         }
     }
     top
+}
+
+/// The multiplications and the entries of `width` dense columns with `below` rows under them.
+fn trapezoid(width: usize, below: usize) -> (f64, f64) {
+    let (w, b) = (width as f64, below as f64);
+    (0.5 * w * (b * b + b * w + w * w / 3.0), w * (b + 0.5 * w))
+}
+
+fn simplicial_cost(width: usize, below: usize) -> f64 {
+    let (work, entries) = trapezoid(width, below);
+    work + SIMPLICIAL_ENTRY * entries
+}
+
+fn panel_cost(width: usize, below: usize) -> f64 {
+    let (work, entries) = trapezoid(width, below);
+    let update = 0.5 * (below as f64).powi(2);
+    PANEL_OVERHEAD + work / PRODUCT_SPEEDUP + PANEL_ENTRY * entries + UPDATE_ENTRY * update
 }
