@@ -6,11 +6,10 @@ rows and the patterns that presolve looks for are common.
 
 from dataclasses import dataclass
 
+import dikin
 import numpy as np
 import scipy.sparse as sp
 from hypothesis import strategies as st
-
-import dikin
 
 INF = np.inf
 FIELDS = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper", "offset", "maximize")
@@ -52,7 +51,9 @@ def matrix(rng, m, n):
     for lines in (A, A.T):
         if len(lines) > 2 and rng.random() < 0.4:
             first, second, target = rng.choice(len(lines), 3, replace=False)
-            lines[target] = rng.choice([-2, -1, 1, 2]) * lines[first] + rng.integers(2) * lines[second]
+            lines[target] = (
+                rng.choice([-2, -1, 1, 2]) * lines[first] + rng.integers(2) * lines[second]
+            )
     return A
 
 

@@ -33,7 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return EXIT_OTHER_STATUS
     except (ValueError, OSError) as error:
         named = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else error
+        message = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and named else error
+        )
         print(f"dikin: {message}", file=sys.stderr)
         return EXIT_BAD_INPUT
 
@@ -91,7 +93,9 @@ def _as_json(result: Result) -> str:
     def finite(value: float | None) -> float | None:
         return value if value is not None and math.isfinite(value) else None
 
-    errors = result.errors and {name: finite(error) for name, error in asdict(result.errors).items()}
+    errors = result.errors and {
+        name: finite(error) for name, error in asdict(result.errors).items()
+    }
     return json.dumps(
         {
             "status": result.status,

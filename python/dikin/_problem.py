@@ -175,7 +175,9 @@ def _read_only(array: Vector) -> Vector:
     return array
 
 
-def _sparse(rows: Indices, columns: Indices, values: Vector, *, shape: tuple[int, int]) -> csc_array:
+def _sparse(
+    rows: Indices, columns: Indices, values: Vector, *, shape: tuple[int, int]
+) -> csc_array:
     from scipy.sparse import csc_array  # slow to import, and not needed to solve
 
     return csc_array((values, (rows, columns)), shape=shape)

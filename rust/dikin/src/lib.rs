@@ -29,6 +29,8 @@ mod methods;
 mod presolve;
 mod problem;
 mod solver;
+#[cfg(test)]
+mod testing;
 
 pub use io::{ReadOptions, read};
 pub use linalg::sparse::SparseMatrix;

@@ -5,6 +5,9 @@ use crate::problem::model::{Model, Point};
 use crate::problem::settings::Tolerance;
 use crate::problem::solution::Errors;
 
+/// A violation this many times what the row's side alone would allow is not mere inaccuracy.
+const REAL_VIOLATION: f64 = 1e4;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Assessment {
     pub(crate) objective: f64,
@@ -13,6 +16,8 @@ pub(crate) struct Assessment {
     /// Whether the dual residual is within tolerance of the gradient alone. Huge multipliers
     /// cannot then make a false bound pass.
     pub(crate) is_dual_feasible: bool,
+    /// Whether x is so large that a row could be missed by a real amount and still pass.
+    pub(crate) may_hide_violation: bool,
     pub(crate) errors: Errors,
     /// Each error over what the tolerance allows it. All are infinite if a number is not finite.
     pub(crate) excess: Errors,
@@ -79,11 +84,13 @@ impl<'a> Examiner<'a> {
             quadratic += qx * x[j];
             everything += residual;
         }
-        let (mut primal, mut primal_excess) = (0.0, 0.0);
+        let (mut primal, mut primal_excess, mut may_hide_violation) = (0.0, 0.0, false);
         for (&(value, size), row) in self.rows.iter().zip(&model.rows) {
             let violation = row.excess(value);
             primal = larger(primal, violation);
             primal_excess = larger(primal_excess, violation / self.tolerance.at(1.0 + size));
+            let (unseen, side) = (violation + f64::EPSILON * size, row.nearest(value).abs());
+            may_hide_violation |= unseen > REAL_VIOLATION * self.tolerance.at(1.0 + side);
             everything += size;
         }
 
@@ -102,6 +109,7 @@ impl<'a> Examiner<'a> {
             bound: support - 0.5 * quadratic + model.offset - hidden,
             is_dual_feasible: excess.dual.is_finite()
                 && dual <= self.tolerance.at(1.0 + gradient_scale),
+            may_hide_violation,
             errors: Errors { primal, dual, gap },
             excess,
         }

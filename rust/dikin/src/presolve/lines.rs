@@ -139,6 +139,11 @@ impl Lines {
         std::mem::take(&mut self.queue)
     }
 
+    /// Frees the entries, and keeps only which lines are alive.
+    pub(super) fn forget_entries(&mut self) {
+        (self.spans, self.indices, self.values) = Default::default();
+    }
+
     pub(super) fn has_queue(&self) -> bool {
         !self.queue.is_empty()
     }

@@ -247,6 +247,7 @@ impl<'a> Work<'a> {
     }
 
     fn finish(mut self) -> Presolved {
+        self.rows.forget_entries();
         (self.undo.rows, self.undo.columns) =
             (self.rows.living().collect(), self.columns.living().collect());
         let Undo { rows, columns, .. } = &self.undo;

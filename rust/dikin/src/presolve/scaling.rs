@@ -29,6 +29,7 @@ impl Scaling {
         let mut scaling = Self { rows: vec![1.0; m], columns: vec![1.0; n], objective: 1.0 };
         (0..GEOMETRIC_PASSES).for_each(|_| scaling.centre(model));
         (0..RUIZ_PASSES).for_each(|_| scaling.equalize(model));
+        scaling.match_curvature(model);
         scaling.normalize_sides(model);
         scaling.rows.iter_mut().chain(&mut scaling.columns).for_each(|f| *f = power_of_two(*f));
         scaling.normalize_objective(model);
@@ -61,6 +62,17 @@ impl Scaling {
             *column *= inverse(norm.sqrt());
         }
         self.rows.iter_mut().zip(row_norms).for_each(|(row, norm)| *row *= inverse(norm.sqrt()));
+    }
+
+    /// A variable in no row takes its unit from Q, so that it is curved like the others.
+    fn match_curvature(&mut self, model: &Model) {
+        let (in_rows, alone): (Vec<usize>, Vec<usize>) = (0..self.columns.len())
+            .filter(|&j| model.q.get(j, j) > 0.0)
+            .partition(|&j| model.a.column_len(j) > 0);
+        let curvature = |j: usize| model.q.get(j, j) * self.columns[j].powi(2);
+        let lines = if in_rows.is_empty() { &alone } else { &in_rows };
+        let usual = typical(lines.iter().map(|&j| curvature(j))).unwrap_or(1.0);
+        alone.iter().for_each(|&j| self.columns[j] = inverse((model.q.get(j, j) / usual).sqrt()));
     }
 
     /// Picks the unit of the variables so that the sides that they must reach are near one.

@@ -140,17 +140,15 @@ impl Attempt<'_, '_, '_> {
         let findings = &mut self.run.findings;
         findings.consider_candidate(assessment);
         match self.goal {
-            Goal::Feasibility if findings.try_farkas() => return true,
-            Goal::Feasibility if assessment.is_feasible() => findings.feasible = true,
-            Goal::Optimum if assessment.is_optimal() => {
-                (findings.optimal, findings.bound) =
-                    (true, Some(assessment.bound.min(assessment.objective)))
+            Goal::Optimum if assessment.is_optimal() => findings.accept_optimum(assessment),
+            Goal::Feasibility if findings.try_farkas() => {}
+            Goal::Feasibility if assessment.is_feasible() => {
+                findings.feasible = true;
+                if findings.is_unbounded() {
+                    findings.keep_candidate(assessment);
+                }
             }
             _ => return false,
-        }
-        if findings.have_verdict() {
-            self.assess(point);
-            self.run.findings.keep_candidate(assessment);
         }
         true
     }

@@ -35,7 +35,6 @@ impl Rank {
 }
 
 pub(super) struct Findings<'a> {
-    model: &'a Model,
     examiner: Examiner<'a>,
     prover: Prover<'a>,
     /// The relative error that the tolerance allows at a scale of one.
@@ -46,7 +45,10 @@ pub(super) struct Findings<'a> {
     pub(super) best_assessment: Option<Assessment>,
     best_rank: Rank,
     pub(super) bound: Option<f64>,
-    pub(super) optimal: bool,
+    /// Whether the best point passed the check for optimality.
+    pub(super) has_optimum: bool,
+    /// Whether the optimum is so large that it might belong to an infeasible problem.
+    doubted: bool,
     /// Whether a method has converged to a feasible point, which runaway iterates can only mimic.
     pub(super) feasible: bool,
     pub(super) farkas: Option<Vec<f64>>,
@@ -56,7 +58,6 @@ pub(super) struct Findings<'a> {
 impl<'a> Findings<'a> {
     pub(super) fn new(model: &'a Model, tolerance: Tolerance) -> Self {
         Self {
-            model,
             examiner: Examiner::new(model, tolerance),
             prover: Prover::new(model),
             allowed: tolerance.at(1.0),
@@ -65,23 +66,37 @@ impl<'a> Findings<'a> {
             best_assessment: None,
             best_rank: Rank::Unusable,
             bound: None,
-            optimal: false,
+            has_optimum: false,
+            doubted: false,
             feasible: false,
             farkas: None,
             ray: None,
         }
     }
 
+    pub(super) fn is_optimal(&self) -> bool {
+        self.has_optimum && (self.feasible || !self.doubted)
+    }
+
     pub(super) fn is_unbounded(&self) -> bool {
         self.ray.is_some() && self.feasible
     }
 
-    pub(super) fn is_nearly_optimal(&self) -> bool {
+    /// Whether feasibility is in doubt, or all that a known ray lacks.
+    pub(super) fn needs_feasible_point(&self) -> bool {
+        !self.feasible && (self.doubted || self.ray.is_some() || !self.is_nearly_optimal())
+    }
+
+    pub(super) fn needs_ray(&self) -> bool {
+        self.feasible && self.ray.is_none() && !self.is_nearly_optimal()
+    }
+
+    fn is_nearly_optimal(&self) -> bool {
         matches!(self.best_rank, Rank::NearlyOptimal(_))
     }
 
     pub(super) fn have_verdict(&self) -> bool {
-        self.optimal || self.farkas.is_some() || self.is_unbounded()
+        self.is_optimal() || self.farkas.is_some() || self.is_unbounded()
     }
 
     pub(super) fn assess_candidate(&mut self) -> Assessment {
@@ -90,6 +105,9 @@ impl<'a> Findings<'a> {
 
     /// Keeps the candidate's bound and the candidate itself, where they are the best so far.
     pub(super) fn consider_candidate(&mut self, assessment: Assessment) {
+        if self.has_optimum {
+            return;
+        }
         if assessment.is_dual_feasible {
             self.bound = Some(self.bound.map_or(assessment.bound, |old| old.max(assessment.bound)));
         }
@@ -100,6 +118,12 @@ impl<'a> Findings<'a> {
             self.best_rank = rank;
             self.keep_candidate(assessment);
         }
+    }
+
+    pub(super) fn accept_optimum(&mut self, assessment: Assessment) {
+        self.keep_candidate(assessment);
+        (self.has_optimum, self.doubted) = (true, assessment.may_hide_violation);
+        self.bound = Some(assessment.bound.min(assessment.objective));
     }
 
     pub(super) fn keep_candidate(&mut self, assessment: Assessment) {
@@ -121,9 +145,5 @@ impl<'a> Findings<'a> {
             self.ray = Some(self.candidate.x.clone());
         }
         self.ray.is_some()
-    }
-
-    pub(super) fn model(&self) -> &'a Model {
-        self.model
     }
 }

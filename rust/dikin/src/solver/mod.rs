@@ -4,6 +4,8 @@ mod attempt;
 mod auxiliary;
 mod findings;
 mod hooks;
+#[cfg(test)]
+mod tests;
 mod watch;
 
 use self::attempt::{Goal, Run, Size};
@@ -32,41 +34,42 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
 /// Solves a problem, with hooks that watch and may stop the solve.
 pub fn solve_with(problem: &Problem, settings: &Settings, hooks: Hooks) -> Result<Solution, Error> {
     settings.validate()?;
-    let (model, watch) = (&problem.model, Watch::new(settings, hooks));
-    let mut run =
-        Run { problem, settings, watch, findings: Findings::new(model, settings.tolerance()) };
+    let (model, mut run) = (&problem.model, Run::new(problem, settings, hooks));
     let sense = if problem.maximize() { "Maximizing" } else { "Minimizing" };
     run.watch.note(format_args!("{sense} over {}", Size(model)));
     if model.rows.iter().chain(&model.bounds).any(|sides| sides.lower > sides.upper) {
         return Ok(run.into_solution(Status::Infeasible));
     }
-    run.search();
+    run.search(&ATTEMPTS);
     let status = run.status();
     Ok(run.into_solution(status))
 }
 
-impl Run<'_, '_> {
-    fn search(&mut self) {
-        let model = self.findings.model();
-        for (round, (effort, temper)) in ATTEMPTS.into_iter().enumerate() {
-            if self.is_open() && self.findings.ray.is_none() {
+impl<'a, 'h> Run<'a, 'h> {
+    fn new(problem: &'a Problem, settings: &'a Settings, hooks: Hooks<'h>) -> Self {
+        let watch = Watch::new(settings, hooks);
+        Self {
+            problem,
+            settings,
+            watch,
+            findings: Findings::new(&problem.model, settings.tolerance()),
+        }
+    }
+
+    fn search(&mut self, attempts: &[(Effort, Temper)]) {
+        let model = &self.problem.model;
+        for (round, &(effort, temper)) in attempts.iter().enumerate() {
+            if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 if round > 0 {
-                    self.watch.note(format_args!("Starting again with safer settings"));
+                    self.watch.note(format_args!("Starting again with other settings"));
                 }
                 self.attempt(model, Goal::Optimum, effort, temper);
             }
-            if self.is_open()
-                && !self.findings.feasible
-                && (self.findings.ray.is_some() || !self.findings.is_nearly_optimal())
-            {
+            if self.is_open() && self.findings.needs_feasible_point() {
                 self.watch.note(format_args!("Looking for a feasible point"));
                 self.attempt(&auxiliary::least_violation(model), Goal::Feasibility, effort, temper);
             }
-            if self.is_open()
-                && self.findings.feasible
-                && self.findings.ray.is_none()
-                && !self.findings.is_nearly_optimal()
-            {
+            if self.is_open() && self.findings.needs_ray() {
                 self.watch.note(format_args!("Looking for a ray"));
                 self.attempt(&auxiliary::steepest_ray(model), Goal::Ray, effort, temper);
             }
@@ -78,10 +81,10 @@ impl Run<'_, '_> {
     }
 
     fn status(&self) -> Status {
-        if self.findings.optimal {
-            Status::Optimal
-        } else if self.findings.farkas.is_some() {
+        if self.findings.farkas.is_some() {
             Status::Infeasible
+        } else if self.findings.is_optimal() {
+            Status::Optimal
         } else if self.findings.is_unbounded() {
             Status::Unbounded
         } else {

@@ -11,6 +11,8 @@
 mod dense;
 mod form;
 mod refine;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 
@@ -41,12 +43,25 @@ pub(crate) struct Regularization {
     pub(crate) guard: PivotGuard,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a solve holds only one")]
 enum Factor {
     Dense(DenseKkt),
     Sparse(Ldl),
 }
 
 impl Factor {
+    fn factor(
+        &mut self,
+        diagonal: &[f64],
+        guard: PivotGuard,
+        pulse: &mut dyn Pulse,
+    ) -> Result<usize, Halt> {
+        match self {
+            Self::Dense(dense) => dense.factor(diagonal, guard, pulse),
+            Self::Sparse(sparse) => sparse.factor(diagonal, guard, pulse),
+        }
+    }
+
     fn solve(&mut self, rhs: &mut [f64]) {
         match self {
             Self::Dense(dense) => dense.solve(rhs),
@@ -138,10 +153,7 @@ impl<'a> Kkt<'a> {
         }
         rows.fill(-shifts.rows);
         self.shifts = shifts;
-        match &mut self.factor {
-            Factor::Dense(dense) => dense.factor(&self.diagonal, guard, pulse),
-            Factor::Sparse(sparse) => sparse.factor(&self.diagonal, guard, pulse),
-        }
+        self.factor.factor(&self.diagonal, guard, pulse)
     }
 
     /// Replaces (f, g) by the solution (u, v) of the regularized system.

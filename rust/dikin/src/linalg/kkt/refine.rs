@@ -37,7 +37,7 @@ pub(super) struct Krylov {
 
 impl Krylov {
     pub(super) fn new(size: usize) -> Self {
-        Self { residual: vec![0.0; size], pairs: vec![0.0; 2 * size * MOST_STEPS] }
+        Self { residual: vec![0.0; size], pairs: Vec::with_capacity(2 * size * MOST_STEPS) }
     }
 }
 
@@ -72,6 +72,8 @@ impl Kkt<'_> {
         let mut outcome = Refinement { bias, noise, after: norm_inf(residual), steps: 0 };
 
         while outcome.after > 1.0 && outcome.steps < MOST_STEPS {
+            // Most problems never get here, so the room is not touched before.
+            pairs.resize(pairs.len().max(2 * size * (outcome.steps + 1)), 0.0);
             let (earlier, rest) = pairs.split_at_mut(2 * size * outcome.steps);
             let pair = &mut rest[..2 * size];
             let (correction, image) = pair.split_at_mut(size);

@@ -1,0 +1,102 @@
+"""Times dikin beside its peers on a folder of MPS and QPS files. Run it on an idle machine."""
+
+import argparse
+import multiprocessing
+import time
+from importlib.metadata import version
+from pathlib import Path
+from statistics import geometric_mean
+
+import dikin
+import numpy as np
+from peers import SOLVERS
+
+TOLERANCE = 1e-6
+MOST_RUNS, ENOUGH_SECONDS = 10, 0.2
+GRACE_SECONDS = 3
+
+
+def as_minimization(problem):
+    sign = -1 if problem.maximize else 1
+    sides = {name: getattr(problem, name) for name in ("row_lower", "row_upper", "lower", "upper")}
+    return dikin.Problem(sign * problem.c, Q=sign * problem.Q, A=problem.A, **sides)
+
+
+def worst_error(problem, x, y, z):
+    """The largest of the relative primal, dual and gap errors."""
+    x, A = np.asarray(x), problem.A
+    lower, upper = np.r_[problem.row_lower, problem.lower], np.r_[problem.row_upper, problem.upper]
+    values, sizes, multipliers = np.r_[A @ x, x], np.r_[abs(A) @ abs(x), abs(x)], np.r_[y, z]
+    primal = np.max(abs(values - values.clip(lower, upper)) / (1 + sizes), initial=0)
+
+    sides = np.where(multipliers > 0, lower, upper)
+    multipliers[np.isinf(sides)] = sides[np.isinf(sides)] = 0
+    y, z = np.split(multipliers, [A.shape[0]])
+    terms = np.array([problem.Q @ x, problem.c, -(A.T @ y), -z])
+    dual = abs(terms.sum(axis=0)).max(initial=0) / (1 + abs(terms).max(initial=0))
+
+    curved, linear = terms[0] @ x, problem.c @ x
+    gap = abs(curved + linear - multipliers @ sides) / (1 + abs(curved / 2 + linear))
+    return np.max([primal, dual, gap])
+
+
+def fastest_run(solver, problem, time_limit):
+    """Seconds for set-up and solve, or None without an answer that passes."""
+    name, *method = solver.split(":")
+    run, times = SOLVERS[name](problem, time_limit, *method), []
+    while len(times) < MOST_RUNS and sum(times) < ENOUGH_SECONDS:
+        start = time.perf_counter()
+        answer = run()
+        times.append(time.perf_counter() - start)
+    passed = answer is not None and worst_error(problem, *answer) <= TOLERANCE
+    return min(times) if passed else None
+
+
+def in_own_process(solver, problem, time_limit):
+    """Survives a solver that crashes or has no time limit."""
+    with multiprocessing.Pool(1) as pool:
+        pending = pool.apply_async(fastest_run, (solver, problem, time_limit))
+        pending.wait(time_limit + GRACE_SECONDS)
+        return pending.get() if pending.ready() else None
+
+
+def summarize(times, total):
+    first, ours = next(iter(times.items()))
+    print(f"\n{'':22}{'solved':>12}{'mean ms':>12}{first + ' / this':>24}")
+    for solver, own in times.items():
+        mean = f"{1e3 * geometric_mean(own.values()):.2f}" if own else "-"
+        ratios = [ours[name] / own[name] for name in own if name in ours]
+        ratio = f"{geometric_mean(ratios):.2f}" if ratios else "-"
+        losses = sorted(
+            (name for name in own if ours.get(name, np.inf) > own[name]),
+            key=lambda name: own[name] / ours.get(name, np.inf),
+        )
+        label = f"{solver} {version(solver.split(':')[0].replace('highs', 'highspy'))}"
+        print(f"{label:22}{f'{len(own)} of {total}':>12}{mean:>12}{ratio:>24}", end="")
+        print(f"   faster on {len(losses)}, most on {', '.join(losses[:4])}" if losses else "")
+
+
+def main(argv=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--solvers", default=",".join(SOLVERS), help="dikin:METHOD picks a method")
+    parser.add_argument("--time-limit", type=float, default=30.0)
+    arguments = parser.parse_args(argv)
+
+    paths = [
+        path for path in sorted(arguments.folder.iterdir()) if {".mps", ".qps"} & set(path.suffixes)
+    ]
+    times = {solver: {} for solver in arguments.solvers.split(",")}
+    print(f"{'milliseconds':16}" + "".join(f"{solver:>18}" for solver in times))
+    for path in paths:
+        name, problem = path.name.split(".")[0], as_minimization(dikin.read(path, relax=True))
+        for solver, own in times.items():
+            if (seconds := in_own_process(solver, problem, arguments.time_limit)) is not None:
+                own[name] = seconds
+        cells = (f"{1e3 * own[name]:.2f}" if name in own else "unsolved" for own in times.values())
+        print(f"{name:16}" + "".join(f"{cell:>18}" for cell in cells), flush=True)
+    summarize(times, len(paths))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import compare
+import dikin
+import pytest
+from peers import SOLVERS
+
+MODEL = Path(__file__).parent.parent / "examples" / "power_plan.mps"
+QP = dikin.Problem(
+    [1, -4, 2],
+    Q=[[2, 1, 0], [1, 2, 0], [0, 0, 1]],
+    A=[[1, 1, 1], [1, -1, 0]],
+    row_lower=[1, -1],
+    row_upper=[1, 3],
+    lower=-0.5,
+)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("problem", [dikin.read(MODEL), QP])
+def test_each_solver_is_wired_up_with_the_right_signs(solver, problem):
+    x, y, z = SOLVERS[solver](problem, 10.0)()
+    assert compare.worst_error(problem, x, y, z) < 1e-5
+    assert compare.worst_error(problem, x, [-value for value in y], z) > 1e-3

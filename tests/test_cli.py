@@ -1,0 +1,52 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+MODEL = Path(__file__).parent.parent / "examples" / "power_plan.mps"
+OPTIMUM = 328972.4619  # by HiGHS
+
+
+def run(*arguments):
+    command = [sys.executable, "-m", "dikin", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def test_log_and_summary():
+    done = run("solve", MODEL)
+    assert done.returncode == 0
+    assert "iter " in done.stdout
+    assert "Status     optimal" in done.stdout
+
+
+def test_quiet_has_only_the_summary():
+    assert run("solve", MODEL, "--quiet").stdout.startswith("Status")
+
+
+def test_json_is_the_whole_output():
+    answer = json.loads(run("solve", MODEL, "--json", "--method", "primal-dual").stdout)
+    assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(OPTIMUM))
+
+
+def test_another_status_exits_with_one():
+    done = run("solve", MODEL, "--json", "--max-iter", 1)
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "iteration_limit")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "absent.mps"], "absent.mps: No such file"),
+        (["solve", __file__], "line 1: expected a section"),
+        (["solve", MODEL, "--method", "magic"], "method: "),
+        (["solve", MODEL, "--threads", "0"], "threads: "),
+        ([], "usage"),
+    ],
+)
+def test_bad_input_exits_with_two(arguments, message):
+    done = run(*arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr

@@ -1,0 +1,49 @@
+"""Public test problems, found through DIKIN_DATA."""
+
+import csv
+
+import dikin
+import pytest
+from checks import assert_infeasible, assert_optimal
+
+# Larger files are left to the benchmarks.
+LARGEST_BYTES = 220_000
+
+
+def models(folder):
+    paths = [path for path in sorted(folder.iterdir()) if path.stat().st_size <= LARGEST_BYTES]
+    assert paths
+    return paths
+
+
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("netlib", assert_optimal),
+        ("maros-meszaros", assert_optimal),
+        ("mpc", assert_optimal),
+        ("infeasible", assert_infeasible),
+    ],
+)
+def test_whole_set(data, name, check, subtests):
+    for path in models(data / name):
+        with subtests.test(path.name):
+            problem = dikin.read(path)
+            check(problem, dikin.solve(problem))
+
+
+def test_reader_cases(data, subtests):
+    with (data / "formats" / "expected.csv").open() as table:
+        cases = [case for case in csv.DictReader(table) if not case["file"].endswith(".lp")]
+    assert cases
+    for case in cases:
+        with subtests.test(case["file"]):
+            path = data / "formats" / case["file"]
+            if case["expected"] == "error":
+                with pytest.raises(dikin.ReadError):
+                    dikin.read(path, relax=True)
+                continue
+            result = dikin.solve(dikin.read(path, relax=case["integers"] == "yes"))
+            assert result.status == case["expected"]
+            if case["objective"]:
+                assert result.objective == pytest.approx(float(case["objective"]), 1e-7, 1e-7)

@@ -1,0 +1,158 @@
+import gzip
+
+import dikin
+import numpy as np
+import pytest
+
+INF = np.inf
+MODEL = """\
+* A comment
+NAME example
+OBJSENSE
+    MAX
+ROWS
+ N  profit
+ L  labour
+ G  démand
+ E  up
+ E  down
+ N  spare
+COLUMNS
+    x  profit 3   labour 1
+    x  démand 2   spare 9
+    y  profit 2D0 labour 1.5  $ a comment
+    y  up 1       down -1
+    z  up 1
+RHS
+    rhs  labour 10  profit -7
+    rhs  démand 1   up 2
+    down 3
+RANGES
+    r  labour 4  démand -5
+    r  up 1      down -6
+BOUNDS
+ UP b x 4
+ UP b y -1
+ MI z
+QUADOBJ
+    x x -2
+    y x 1
+    y y -2
+ENDATA
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="model.mps", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return dikin.read(path, **options)
+
+    return read
+
+
+def assert_is_the_model(problem):
+    assert (problem.maximize, problem.offset, problem.c.tolist()) == (True, 7, [3, 2, 0])
+    assert problem.A.toarray().tolist() == [[1, 1.5, 0], [2, 0, 0], [0, 1, 1], [0, -1, 0]]
+    assert problem.Q.toarray().tolist() == [[-2, 1, 0], [1, -2, 0], [0, 0, 0]]
+    assert (problem.row_lower.tolist(), problem.row_upper.tolist()) == (
+        [6, 1, 2, -3],
+        [10, 6, 3, 3],
+    )
+    assert (problem.lower.tolist(), problem.upper.tolist()) == ([0, -INF, -INF], [4, -1, INF])
+    assert (problem.row_names, problem.column_names) == (
+        ("labour", "démand", "up", "down"),
+        ("x", "y", "z"),
+    )
+
+
+FORMS = {
+    "plain": MODEL,
+    "gzip": gzip.compress(MODEL.encode()),
+    "byte-order mark": MODEL.encode("utf-8-sig"),
+    "UTF-16": MODEL.encode("utf-16"),
+    "UTF-16 big-endian": MODEL.encode("utf-16-be"),
+    "Latin-1": MODEL.encode("latin-1"),
+    "CRLF": MODEL.replace("\n", "\r\n"),
+    "CR": MODEL.replace("\n", "\r"),
+    "tabs": MODEL.replace("  ", "\t"),
+    "blank lines": MODEL.replace("\n", "\n \n"),
+    "no final newline": MODEL.rstrip(),
+    "no indentation": "\n".join(line.strip() for line in MODEL.splitlines()),
+    "lower case": MODEL.lower(),
+    "sense on one line": MODEL.replace("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
+    "whole Q": MODEL.replace("QUADOBJ", "QMATRIX\n    x y 1"),
+    "QSECTION": MODEL.replace("QUADOBJ", "QSECTION profit"),
+    "OBJNAME": MODEL.replace("ROWS\n", "OBJNAME profit\nROWS\n N  first\n"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_one_model(read, form):
+    assert_is_the_model(read(FORMS[form]))
+
+
+def test_fixed_format_with_spaces_in_names(read):
+    problem = read(
+        "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n"
+        "    MY X      COST                2.   ROW 1               1.\n"
+        "RHS\n              ROW 1               3.\n"
+        "BOUNDS\n UP BND 1     MY X                5.\nENDATA\n"
+    )
+    assert (problem.row_names, problem.column_names) == (("ROW 1",), ("MY X",))
+    assert (problem.upper.tolist(), dikin.solve(problem).objective) == ([5], pytest.approx(6))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "reason"),
+    [
+        ("labour 1.5", "labour 1,5", 15, '"1,5" is not a number'),
+        ("labour 1.5", "labour nan", 15, '"nan" is not a number'),
+        ("labour 1.5", "labour 1e999", 15, "not finite"),
+        ("z  up 1", "z  sideways 1", 17, 'row "sideways" is not in ROWS'),
+        ("z  up 1", "z  up", 17, "each with a value"),
+        ("UP b x", "UP b w", 26, 'column "w" is not in COLUMNS'),
+        ("UP b x", "SC b x", 26, "semicontinuous"),
+        ("UP b x", "XX b x", 26, "not a bound type"),
+        (" E  down", " E  up", 10, "declared twice"),
+        ("    down 3", "    up 3", 21, "two right-hand sides"),
+        ("QUADOBJ", "QCMATRIX up", 30, "quadratic rows"),
+        ("QUADOBJ", "QSECTION up", 29, "quadratic rows"),
+        ("QUADOBJ", "SOS", 30, "SOS"),
+        ("ENDATA\n", "", 32, "cut short"),
+    ],
+)
+def test_flaw_is_reported_with_file_and_line(read, old, new, line, reason):
+    with pytest.raises(dikin.ReadError, match=f"model.mps, line {line}: .*{reason}"):
+        read(MODEL.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        MODEL.replace("    z  up", "    m 'MARKER' 'INTORG'\n    z  up"),
+        MODEL.replace("UP b x", "UI b x"),
+    ],
+)
+def test_integers_need_relax(read, content):
+    with pytest.raises(dikin.ReadError, match=r"line \d+: integer .*relax=True"):
+        read(content)
+    assert_is_the_model(read(content, relax=True))
+
+
+def test_no_prefix_of_a_file_is_accepted(read):
+    for content in (MODEL.rstrip().encode(), FORMS["gzip"]):
+        for length in range(len(content)):
+            with pytest.raises(dikin.ReadError):
+                read(content[:length])
+
+
+def test_non_convex_file(read):
+    with pytest.raises(dikin.NotConvexError, match=r"model\.mps"):
+        read(MODEL.replace("MAX", "MIN"))
+
+
+def test_missing_file(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent\.mps"):
+        dikin.read(tmp_path / "absent.mps")
