@@ -24,10 +24,12 @@ def allowed(scale):
     return ROUNDING * (TOLERANCE + TOLERANCE * (1 + scale))
 
 
-def assert_feasible(problem, x):
-    assert np.all((problem.lower <= x) & (x <= problem.upper))
-    rows = violation(problem.A @ x, problem.row_lower, problem.row_upper)
-    assert np.all(rows <= allowed(abs(problem.A) @ abs(x)))
+def assert_feasible(problem, points):
+    """One point, or one in each row of an array."""
+    A = problem.A
+    assert np.all((problem.lower <= points) & (points <= problem.upper))
+    rows = violation((A @ points.T).T, problem.row_lower, problem.row_upper)
+    assert np.all(rows <= allowed((abs(A) @ abs(points.T)).T))
 
 
 def assert_optimal(problem, result):

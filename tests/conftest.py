@@ -2,10 +2,13 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=200, **common)
+# A problem grows from one seed, so shrinking would take long and gain little.
+settings.register_profile(
+    "quick", derandomize=True, phases=[Phase.explicit, Phase.generate], max_examples=200, **common
+)
 settings.register_profile("thorough", max_examples=10_000, **common)
 settings.load_profile("quick")
 

@@ -3,6 +3,7 @@ from pathlib import Path
 import compare
 import dikin
 import pytest
+import rank_one
 from peers import SOLVERS
 
 MODEL = Path(__file__).parent.parent / "examples" / "power_plan.mps"
@@ -22,3 +23,9 @@ def test_each_solver_is_wired_up_with_the_right_signs(solver, problem):
     x, y, z = SOLVERS[solver](problem, 10.0)()
     assert compare.worst_error(problem, x, y, z) < 1e-5
     assert compare.worst_error(problem, x, [-value for value in y], z) > 1e-3
+
+
+@pytest.mark.parametrize("method", ["P", "M"])
+def test_rank_one_benchmark_runs(method, capsys):
+    rank_one.main([method, "12"])
+    assert capsys.readouterr().out.splitlines()[1].split()[0] == "12"

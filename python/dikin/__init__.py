@@ -1,5 +1,6 @@
 """Linear and convex quadratic programming, with every verdict checked on the original data."""
 
+from dikin import methods, nesterov
 from dikin._core import VERSION as _VERSION
 from dikin._errors import NotConvexError, ReadError
 from dikin._problem import Problem, read
@@ -15,6 +16,8 @@ __all__ = [
     "ReadError",
     "Result",
     "Status",
+    "methods",
+    "nesterov",
     "read",
     "solve",
 ]

@@ -53,7 +53,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = solve.add_argument
     add("file", metavar="FILE", help="fixed or free MPS or QPS, gzipped or not")
-    add("--method", default="auto", metavar="NAME", help="auto (default) or primal-dual")
+    add(
+        "--method", default="auto", metavar="NAME", help="auto, primal-dual, affine, ipmh, nesterov"
+    )
     add("--relax", action="store_true", help="treat integer variables as continuous")
     add("--tol", type=float, default=1e-8, help="relative tolerance (default 1e-8)")
     add("--tol-abs", type=float, default=1e-8, metavar="TOL", help="absolute one (default 1e-8)")
@@ -104,6 +106,7 @@ def _as_json(result: Result) -> str:
             "bound": finite(result.bound),
             "errors": errors,
             "method": result.method,
+            "counts": result.counts,
             "iterations": result.iterations,
             "seconds": result.seconds,
         }

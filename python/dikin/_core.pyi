@@ -39,12 +39,13 @@ class Problem:
 def read(path: str, relax: bool) -> Problem: ...
 def solve(
     problem: Problem,
-    method: str,
+    method: object,
     tol: float,
     tol_abs: float,
     time_limit: float | None,
     max_iter: int | None,
     threads: int | None,
+    x0: Vector | None,
     callback: Callable[..., object] | None,
     log: Callable[[str], object] | None,
 ) -> tuple[tuple[Any, ...], BaseException | None]: ...

@@ -57,6 +57,8 @@ class Result:
     __module__ = "dikin"
 
     status: Status
+    counts: dict[str, int]
+    """What the method counts of its own work, such as "updates"."""
     errors: Errors | None
     """The errors of `x`, `y` and `z`."""
     x: Vector | None

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod errors;
+mod methods;
 mod problem;
 mod solve;
 

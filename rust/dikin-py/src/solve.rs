@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 
 use dikin::{Hooks, Iterate, Settings, Solution};
 use numpy::{IntoPyArray, PyArray1};
-use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use crate::arrays::{self, Vector};
 use crate::errors::to_python;
 use crate::problem::Problem;
 
@@ -33,17 +33,19 @@ impl Raised {
 pub(crate) fn solve<'py>(
     py: Python<'py>,
     problem: &Problem,
-    method: &str,
+    method: &Bound<PyAny>,
     tol: f64,
     tol_abs: f64,
     time_limit: Option<f64>,
     max_iter: Option<usize>,
     threads: Option<usize>,
+    x0: Option<Vector>,
     callback: Option<Py<PyAny>>,
     log: Option<Py<PyAny>>,
 ) -> PyResult<(Bound<'py, PyTuple>, Option<Py<PyBaseException>>)> {
     let mut settings = Settings::default();
-    settings.method = method.parse().map_err(to_python)?;
+    settings.method = crate::methods::method(method)?;
+    settings.x0 = x0.as_ref().map(arrays::vector);
     (settings.tol, settings.tol_abs) = (tol, tol_abs);
     (settings.time_limit, settings.max_iter, settings.threads) = (time_limit, max_iter, threads);
 
@@ -76,8 +78,8 @@ fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyTuple>> {
     let array = |values: Option<Vec<f64>>| values.map(|values| values.into_pyarray(py));
     let errors = solution.errors.map(|errors| (errors.primal, errors.dual, errors.gap));
     (
-        solution.status.to_string(),
-        errors.into_bound_py_any(py)?,
+        (solution.status.to_string(), solution.counts.iter().collect::<Vec<_>>()),
+        errors,
         array(solution.x),
         solution.objective,
         solution.feasible,

@@ -1,6 +1,12 @@
-//! Seeded random data for unit tests.
+//! Seeded random data, and a recording monitor, for unit tests.
 
 use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::{Halt, Pulse};
+use crate::methods::{Monitor, Progress, Task};
+use crate::presolve::standard::StandardForm;
+use crate::problem::model::{Interval, Model, Point};
+use crate::problem::settings::Settings;
+use crate::problem::solution::Counts;
 
 pub(crate) struct Random(pub(crate) fastrand::Rng);
 
@@ -28,5 +34,135 @@ impl Random {
         let root = self.matrix(rank, n, density);
         SparseMatrix::from_fn(n, n, |i, j| root.entries(i).map(|(k, b)| b * root.get(k, j)).sum())
             .unwrap()
+    }
+
+    /// A bounded min ½xᵀQx + cᵀx with Ax = b and x ≥ 0, and a point strictly inside it.
+    pub(crate) fn standard_form(&mut self, rank: usize) -> (StandardForm, Vec<f64>) {
+        let (m, n) = (5, 14);
+        let x: Vec<f64> = (0..n).map(|_| 0.5 + self.0.f64()).collect();
+        let (others, mut b) = (self.matrix(m, n, 0.7), vec![0.0; m]);
+        let a = SparseMatrix::from_fn(m, n, |i, j| if i == 0 { 1.0 } else { others.get(i, j) })
+            .unwrap();
+        a.multiply(&x, &mut b);
+        let rows: Vec<Interval> = b.into_iter().map(Interval::point).collect();
+        (
+            unscaled_form(
+                self.integers(n, 1.0),
+                self.hessian(rank, n, 0.7),
+                a,
+                &rows,
+                &vec![Interval::NONNEGATIVE; n],
+            ),
+            x,
+        )
+    }
+
+    /// A packing problem with `m` inequalities, and its variables at a point strictly inside it.
+    pub(crate) fn packing_form(&mut self, m: usize, n: usize) -> (StandardForm, Vec<f64>) {
+        let entries: Vec<f64> = (0..m * n).map(|_| self.0.f64()).collect();
+        let model = Model {
+            c: (0..n).map(|_| -0.5 - self.0.f64()).collect(),
+            q: SparseMatrix::zeros(n, n),
+            a: SparseMatrix::from_fn(m, n, |i, j| entries[i * n + j]).unwrap(),
+            rows: vec![Interval::new(f64::NEG_INFINITY, 1.0); m],
+            bounds: vec![Interval::NONNEGATIVE; n],
+            offset: 0.0,
+        };
+        let form = StandardForm::new(&model);
+        let x = form.variables(
+            &model,
+            &(0..n).map(|_| (0.01 + self.0.f64()) / (n + 1) as f64).collect::<Vec<_>>(),
+        );
+        (form, x)
+    }
+}
+
+pub(crate) fn unscaled_form(
+    c: Vec<f64>,
+    q: SparseMatrix,
+    a: SparseMatrix,
+    rows: &[Interval],
+    bounds: &[Interval],
+) -> StandardForm {
+    StandardForm::unscaled(&Model {
+        c,
+        q,
+        a,
+        rows: rows.to_vec(),
+        bounds: bounds.to_vec(),
+        offset: 0.0,
+    })
+}
+
+pub(crate) fn task<'a>(form: &'a StandardForm, start: Option<&'a [f64]>) -> Task<'a> {
+    Task {
+        form,
+        tolerance: Settings::default().tolerance(),
+        threads: Some(1),
+        start,
+        careful: false,
+    }
+}
+
+/// A monitor that keeps a method's iterates as they come, with no check and no best point.
+#[derive(Default)]
+pub(crate) struct Recording {
+    limit: usize,
+    pub(crate) points: Vec<Point>,
+    pub(crate) progress: Vec<Progress>,
+    pub(crate) counts: Counts,
+}
+
+/// Runs a method until it converges or has reported `limit` iterates.
+pub(crate) fn record(
+    limit: usize,
+    run: impl FnOnce(&mut dyn Monitor) -> Result<(), Halt>,
+) -> Recording {
+    let mut recording = Recording { limit, ..Recording::default() };
+    let _ = run(&mut recording);
+    recording
+}
+
+impl Recording {
+    /// Asserts that the iterates are feasible from the first that claims to be.
+    pub(crate) fn objectives_when_feasible(&self, form: &StandardForm) -> Vec<f64> {
+        let iterates =
+            self.points.iter().zip(&self.progress).skip_while(|(_, progress)| !progress.feasible);
+        let objective = |(Point { x, .. }, _): (&Point, _)| {
+            let mut rows = vec![0.0; form.b.len()];
+            form.a.multiply(x, &mut rows);
+            assert!(rows.iter().zip(&form.b).all(|(value, b)| (value - b).abs() < 1e-9));
+            assert!(x.iter().enumerate().all(|(j, &x)| form.bounds(j).excess(x) < 1e-12));
+            (0..x.len()).map(|j| x[j] * (form.c[j] + 0.5 * form.q.column_dot(j, x))).sum()
+        };
+        iterates.map(objective).collect()
+    }
+}
+
+impl Pulse for Recording {
+    fn beat(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+}
+
+impl Monitor for Recording {
+    fn report(&mut self, point: &Point, progress: Progress) -> Result<(), Halt> {
+        self.points.push(Point { x: point.x.clone(), y: point.y.clone(), z: point.z.clone() });
+        self.progress.push(progress);
+        if progress.converged || self.points.len() == self.limit { Err(Halt) } else { Ok(()) }
+    }
+
+    fn offer_farkas(&mut self, _: &Point) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn offer_ray(&mut self, _: &Point) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn note(&mut self, _: std::fmt::Arguments) {}
+
+    fn counts(&mut self) -> &mut Counts {
+        &mut self.counts
     }
 }

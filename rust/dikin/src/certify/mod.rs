@@ -2,6 +2,7 @@
 
 mod optimality;
 mod proofs;
+mod sum;
 
 pub(crate) use self::optimality::{Assessment, Examiner};
 pub(crate) use self::proofs::Prover;

@@ -4,6 +4,7 @@
 //! columns or costs can make a false proof pass: an accepted one is exact for matrices that
 //! differ from the given ones by at most `CANCELLATION` of each entry.
 
+use super::sum::Sum;
 use crate::linalg::vector::{larger, norm_inf, scale};
 use crate::problem::model::{Interval, Model};
 
@@ -21,25 +22,7 @@ const TRACE: f64 = 1e-4;
 /// Dropping a trace can expose others. After this many rounds the candidate is given up.
 const MOST_ROUNDS: usize = 30;
 
-/// A sum, with the size of its terms.
-#[derive(Debug, Clone, Copy, Default)]
-struct Sum {
-    value: f64,
-    size: f64,
-}
-
 impl Sum {
-    fn add(&mut self, term: f64) {
-        self.value += term;
-        self.size += term.abs();
-    }
-
-    fn of(terms: impl Iterator<Item = f64>) -> Self {
-        let mut sum = Self::default();
-        terms.for_each(|term| sum.add(term));
-        sum
-    }
-
     fn tolerates(self, leftover: f64) -> bool {
         leftover <= CANCELLATION * self.size
     }

@@ -1,6 +1,7 @@
 //! Matrices, factorizations and the KKT system. Nothing here knows a method.
 
 pub(crate) mod dense;
+pub(crate) mod inverse;
 pub(crate) mod kkt;
 pub(crate) mod ldl;
 pub(crate) mod ordering;

@@ -1,5 +1,7 @@
 //! Compressed sparse columns.
 
+use nalgebra::DMatrix;
+
 /// A sparse matrix in compressed columns, with sorted rows and no stored zeros.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SparseMatrix {
@@ -81,6 +83,12 @@ impl SparseMatrix {
     pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
         let (rows, values) = self.column(j);
         rows.binary_search(&(i as u32)).map_or(0.0, |at| values[at])
+    }
+
+    pub(crate) fn to_dense(&self) -> DMatrix<f64> {
+        let mut dense = DMatrix::zeros(self.nrows, self.ncols());
+        self.triplets().for_each(|(i, j, value)| dense[(i, j)] = value);
+        dense
     }
 
     pub(crate) fn diagonal(&self) -> Vec<f64> {

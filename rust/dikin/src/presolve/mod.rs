@@ -9,6 +9,8 @@ pub(crate) mod standard;
 mod substitute;
 mod undo;
 
+use std::borrow::Cow;
+
 use self::lines::Lines;
 pub(crate) use self::undo::Undo;
 use self::undo::{Borrowed, Step};
@@ -35,8 +37,9 @@ pub(crate) enum Effort {
     Full,
 }
 
-pub(crate) enum Presolved {
-    Reduced(Box<Model>, Undo),
+#[expect(clippy::large_enum_variant, reason = "it is unpacked at once")]
+pub(crate) enum Presolved<'a> {
+    Reduced(Cow<'a, Model>, Undo),
     /// Row multipliers that should prove infeasibility.
     Infeasible(Vec<f64>),
     /// A direction that should be a ray.
@@ -58,11 +61,14 @@ impl From<Halt> for Exit {
     }
 }
 
-pub(crate) fn presolve(
-    model: &Model,
+pub(crate) fn presolve<'a>(
+    model: &'a Model,
     effort: Effort,
     pulse: &mut dyn Pulse,
-) -> Result<Presolved, Halt> {
+) -> Result<Presolved<'a>, Halt> {
+    if effort == Effort::Minimal && !model.bounds.iter().any(|bounds| bounds.is_point()) {
+        return Ok(Presolved::Reduced(Cow::Borrowed(model), Undo::identity(model)));
+    }
     let mut work = Work::new(model);
     let outcome = match effort {
         Effort::Full => work.reduce(pulse),
@@ -246,7 +252,7 @@ impl<'a> Work<'a> {
         borrowed
     }
 
-    fn finish(mut self) -> Presolved {
+    fn finish(mut self) -> Presolved<'a> {
         self.rows.forget_entries();
         (self.undo.rows, self.undo.columns) =
             (self.rows.living().collect(), self.columns.living().collect());
@@ -274,7 +280,7 @@ impl<'a> Work<'a> {
             bounds: columns.iter().map(|&j| self.bounds[j]).collect(),
             offset: self.offset,
         };
-        Presolved::Reduced(Box::new(model), self.undo)
+        Presolved::Reduced(Cow::Owned(model), self.undo)
     }
 }
 

@@ -24,9 +24,16 @@ pub(super) struct Scaling {
 }
 
 impl Scaling {
+    pub(super) fn identity(model: &Model) -> Self {
+        Self {
+            rows: vec![1.0; model.rows.len()],
+            columns: vec![1.0; model.c.len()],
+            objective: 1.0,
+        }
+    }
+
     pub(super) fn new(model: &Model) -> Self {
-        let (m, n) = (model.rows.len(), model.bounds.len());
-        let mut scaling = Self { rows: vec![1.0; m], columns: vec![1.0; n], objective: 1.0 };
+        let mut scaling = Self::identity(model);
         (0..GEOMETRIC_PASSES).for_each(|_| scaling.centre(model));
         (0..RUIZ_PASSES).for_each(|_| scaling.equalize(model));
         scaling.match_curvature(model);

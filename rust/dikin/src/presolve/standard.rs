@@ -21,13 +21,22 @@ pub(crate) struct StandardForm {
     pub(crate) offset: f64,
     /// Each variable's column in the model (slacks count on from the last), and its unit there.
     origins: Vec<(usize, f64)>,
-    row_scales: Vec<f64>,
+    model_columns: usize,
+    pub(crate) row_scales: Vec<f64>,
 }
 
 impl StandardForm {
     pub(crate) fn new(model: &Model) -> Self {
+        Self::scaled(model, Scaling::new(model))
+    }
+
+    #[cfg(test)]
+    pub(crate) fn unscaled(model: &Model) -> Self {
+        Self::scaled(model, Scaling::identity(model))
+    }
+
+    fn scaled(model: &Model, Scaling { rows, columns, objective }: Scaling) -> Self {
         let (m, n) = (model.rows.len(), model.bounds.len());
-        let Scaling { rows, columns, objective } = Scaling::new(model);
         let interval = |j: usize| if j < n { model.bounds[j] } else { model.rows[j - n] };
         let unit = |j: usize| {
             let size = if j < n { columns[j] } else { rows[j - n].recip() };
@@ -81,6 +90,7 @@ impl StandardForm {
             objective_scale: objective,
             offset: model.offset,
             origins,
+            model_columns: n,
             row_scales: rows,
         }
     }
@@ -88,6 +98,44 @@ impl StandardForm {
     pub(crate) fn bounds(&self, j: usize) -> Interval {
         let lower = self.lower.get(j).copied().unwrap_or(f64::NEG_INFINITY);
         Interval::new(lower, self.upper.get(j).copied().unwrap_or(f64::INFINITY))
+    }
+
+    pub(crate) fn is_slack(&self, j: usize) -> bool {
+        self.origins[j].0 >= self.model_columns
+    }
+
+    /// Our variables, slacks too, at a point of the model.
+    pub(crate) fn variables(&self, model: &Model, x: &[f64]) -> Vec<f64> {
+        let mut values = [x, &vec![0.0; model.rows.len()]].concat();
+        model.a.multiply(x, &mut values[x.len()..]);
+        self.origins.iter().map(|&(j, scale)| values[j] / scale).collect()
+    }
+
+    /// The problem on some rows and variables, whose matrix is `a`. The variables are in order,
+    /// and all but slacks are among them.
+    pub(crate) fn part(&self, rows: &[usize], columns: &[usize], a: SparseMatrix) -> Self {
+        let pick = |values: &[f64], indices: &[usize]| {
+            indices.iter().map_while(|&at| values.get(at).copied()).collect()
+        };
+        let mut q = SparseMatrix::with_capacity(columns.len(), self.q.nnz());
+        for &j in columns {
+            q.push_column(
+                self.q
+                    .entries(j)
+                    .map(|(k, value)| (columns.partition_point(|&other| other < k), value)),
+            );
+        }
+        Self {
+            c: pick(&self.c, columns),
+            q,
+            a,
+            b: pick(&self.b, rows),
+            lower: pick(&self.lower, columns),
+            upper: pick(&self.upper, columns),
+            origins: columns.iter().map(|&j| self.origins[j]).collect(),
+            row_scales: pick(&self.row_scales, rows),
+            ..*self
+        }
     }
 
     /// Carries a point or a direction back to the model. A slack's bound multiplier stands for its

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::problem::model::{Interval, Meaning, Point};
+use crate::problem::model::{Interval, Meaning, Model, Point};
 
 /// A run of `Undo::entries`: a row or a column as it was when a reduction used it.
 pub(super) type Entries = Range<usize>;
@@ -82,6 +82,19 @@ pub(crate) struct Undo {
 }
 
 impl Undo {
+    pub(super) fn identity(model: &Model) -> Self {
+        Self {
+            rows: (0..model.rows.len()).collect(),
+            columns: (0..model.c.len()).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The entries of `x` whose variables are left.
+    pub(crate) fn remaining(&self, x: &[f64]) -> Vec<f64> {
+        self.columns.iter().map(|&j| x[j]).collect()
+    }
+
     pub(super) fn keep(&mut self, entries: impl Iterator<Item = (usize, f64)>) -> Entries {
         let start = self.entries.len();
         self.entries.extend(entries);

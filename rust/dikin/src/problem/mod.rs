@@ -3,6 +3,7 @@
 pub(crate) mod error;
 mod hessian;
 mod matrix;
+pub(crate) mod methods;
 pub(crate) mod model;
 pub(crate) mod settings;
 pub(crate) mod solution;

@@ -1,40 +1,7 @@
 //! What a solve is asked for.
 
-use std::fmt;
-use std::str::FromStr;
-
 use super::error::Error;
-
-/// An algorithm.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Chosen from the problem's structure.
-    #[default]
-    Auto,
-    /// The primal-dual interior-point method.
-    PrimalDual,
-}
-
-const METHOD_NAMES: [(Method, &str); 2] =
-    [(Method::Auto, "auto"), (Method::PrimalDual, "primal-dual")];
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(METHOD_NAMES.iter().find(|known| known.0 == *self).map_or("", |known| known.1))
-    }
-}
-
-impl FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        METHOD_NAMES.iter().find(|known| known.1 == name).map(|known| known.0).ok_or_else(|| {
-            let names = METHOD_NAMES.map(|known| known.1).join(", ");
-            Error::invalid("method", format!("{name:?} is not one of {names}"))
-        })
-    }
-}
+use super::methods::Method;
 
 /// The options of a solve. Start from `Settings::default()` and set what differs.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,6 +19,8 @@ pub struct Settings {
     pub max_iter: Option<usize>,
     /// The most threads to use. `None` allows one a core. Small problems start none.
     pub threads: Option<usize>,
+    /// A starting point. If it is feasible, a feasible method never returns a worse one.
+    pub x0: Option<Vec<f64>>,
 }
 
 impl Default for Settings {
@@ -63,12 +32,25 @@ impl Default for Settings {
             time_limit: None,
             max_iter: None,
             threads: None,
+            x0: None,
         }
     }
 }
 
 impl Settings {
-    pub(crate) fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn validate(&self, columns: usize) -> Result<(), Error> {
+        self.method.validate()?;
+        if let Some(x0) = &self.x0 {
+            if x0.len() != columns {
+                return Err(Error::invalid(
+                    "x0",
+                    format!("has {} entries for {columns} variables", x0.len()),
+                ));
+            }
+            if let Some(j) = x0.iter().position(|x| !x.is_finite()) {
+                return Err(Error::invalid("x0", format!("entry {j} is {}", x0[j])));
+            }
+        }
         for (argument, value) in [("tol", self.tol), ("tol_abs", self.tol_abs)] {
             if !(value >= 0.0 && value.is_finite()) {
                 return Err(Error::invalid(

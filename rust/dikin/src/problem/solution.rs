@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::settings::Method;
+use super::methods::Method;
 
 /// How a solve ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,10 +74,45 @@ pub struct Solution {
     pub errors: Option<Errors>,
     /// The method that ran.
     pub method: Method,
+    /// What that method counts of its own work.
+    pub counts: Counts,
     /// Iterations over all phases.
     pub iterations: usize,
     /// Wall-clock time.
     pub seconds: f64,
+}
+
+/// Named counts of a method's work, such as `updates`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Counts(Vec<(&'static str, usize)>);
+
+impl Counts {
+    /// The count of this name, if the method keeps it.
+    pub fn get(&self, name: &str) -> Option<usize> {
+        self.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+
+    /// Every name with its count.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, usize)> + '_ {
+        self.0.iter().copied()
+    }
+
+    pub(crate) fn add(&mut self, name: &'static str, more: usize) {
+        *self.entry(name) += more;
+    }
+
+    pub(crate) fn raise(&mut self, name: &'static str, least: usize) {
+        let count = self.entry(name);
+        *count = least.max(*count);
+    }
+
+    fn entry(&mut self, name: &'static str) -> &mut usize {
+        let at = self.0.iter().position(|entry| entry.0 == name).unwrap_or_else(|| {
+            self.0.push((name, 0));
+            self.0.len() - 1
+        });
+        &mut self.0[at].1
+    }
 }
 
 /// A point on the way, in the user's variables.

@@ -19,28 +19,16 @@ pub(super) enum Rank {
     Unusable,
 }
 
-impl Rank {
-    /// From relative errors, of which `allowed` is tolerated.
-    pub(super) fn new(primal: f64, worst: f64, allowed: f64, objective: f64) -> Self {
-        if worst <= NEARLY_OPTIMAL.max(allowed) {
-            Self::NearlyOptimal(worst)
-        } else if primal <= allowed {
-            Self::Feasible(objective)
-        } else if primal.is_finite() {
-            Self::Infeasible(primal)
-        } else {
-            Self::Unusable
-        }
-    }
-}
-
 pub(super) struct Findings<'a> {
     examiner: Examiner<'a>,
     prover: Prover<'a>,
     /// The relative error that the tolerance allows at a scale of one.
-    pub(super) allowed: f64,
-    /// Where a point or a direction is put to be examined.
+    allowed: f64,
+    /// Whether the best point must stay feasible, and never get worse, once it is.
+    pub(super) monotone: bool,
+    /// Where a point, and a direction, are put to be examined.
     pub(super) candidate: Point,
+    pub(super) proof: Point,
     pub(super) best: Point,
     pub(super) best_assessment: Option<Assessment>,
     best_rank: Rank,
@@ -49,19 +37,21 @@ pub(super) struct Findings<'a> {
     pub(super) has_optimum: bool,
     /// Whether the optimum is so large that it might belong to an infeasible problem.
     doubted: bool,
-    /// Whether a method has converged to a feasible point, which runaway iterates can only mimic.
+    /// Whether a method has settled on a feasible point, which runaway iterates can only mimic.
     pub(super) feasible: bool,
     pub(super) farkas: Option<Vec<f64>>,
     pub(super) ray: Option<Vec<f64>>,
 }
 
 impl<'a> Findings<'a> {
-    pub(super) fn new(model: &'a Model, tolerance: Tolerance) -> Self {
+    pub(super) fn new(model: &'a Model, tolerance: Tolerance, monotone: bool) -> Self {
         Self {
             examiner: Examiner::new(model, tolerance),
             prover: Prover::new(model),
             allowed: tolerance.at(1.0),
+            monotone,
             candidate: Point::zeros(&model.a),
+            proof: Point::zeros(&model.a),
             best: Point::zeros(&model.a),
             best_assessment: None,
             best_rank: Rank::Unusable,
@@ -82,6 +72,10 @@ impl<'a> Findings<'a> {
         self.ray.is_some() && self.feasible
     }
 
+    pub(super) fn have_verdict(&self) -> bool {
+        self.is_optimal() || self.farkas.is_some() || self.is_unbounded()
+    }
+
     /// Whether feasibility is in doubt, or all that a known ray lacks.
     pub(super) fn needs_feasible_point(&self) -> bool {
         !self.feasible && (self.doubted || self.ray.is_some() || !self.is_nearly_optimal())
@@ -92,11 +86,30 @@ impl<'a> Findings<'a> {
     }
 
     fn is_nearly_optimal(&self) -> bool {
-        matches!(self.best_rank, Rank::NearlyOptimal(_))
+        self.best_assessment
+            .is_some_and(|best| best.worst_excess() * self.allowed <= NEARLY_OPTIMAL)
     }
 
-    pub(super) fn have_verdict(&self) -> bool {
-        self.is_optimal() || self.farkas.is_some() || self.is_unbounded()
+    /// The best point, if later iterates may not fall behind it.
+    pub(super) fn incumbent(&self) -> Option<(&Point, Assessment)> {
+        self.best_assessment
+            .filter(|best| {
+                self.monotone && best.is_feasible() && matches!(self.best_rank, Rank::Feasible(_))
+            })
+            .map(|best| (&self.best, best))
+    }
+
+    /// From relative errors.
+    pub(super) fn rank(&self, primal: f64, worst: f64, objective: f64) -> Rank {
+        if worst <= NEARLY_OPTIMAL.max(self.allowed) && !self.monotone {
+            Rank::NearlyOptimal(worst)
+        } else if primal <= self.allowed {
+            Rank::Feasible(objective)
+        } else if primal.is_finite() {
+            Rank::Infeasible(primal)
+        } else {
+            Rank::Unusable
+        }
     }
 
     pub(super) fn assess_candidate(&mut self) -> Assessment {
@@ -104,7 +117,9 @@ impl<'a> Findings<'a> {
     }
 
     /// Keeps the candidate's bound and the candidate itself, where they are the best so far.
-    pub(super) fn consider_candidate(&mut self, assessment: Assessment) {
+    /// One that is still in a feasible method's phase 1 can pass the check by a hair, with a better
+    /// objective than any true point, so it does not count as feasible yet.
+    pub(super) fn consider_candidate(&mut self, assessment: Assessment, in_phase_one: bool) {
         if self.has_optimum {
             return;
         }
@@ -113,36 +128,66 @@ impl<'a> Findings<'a> {
         }
         let (primal, worst) =
             (assessment.excess.primal * self.allowed, assessment.worst_excess() * self.allowed);
-        let rank = Rank::new(primal, worst, self.allowed, assessment.objective);
-        if rank < self.best_rank {
+        let rank = if in_phase_one && primal.is_finite() {
+            Rank::Infeasible(primal)
+        } else {
+            self.rank(primal, worst, assessment.objective)
+        };
+        if rank <= self.best_rank && rank < Rank::Unusable {
             self.best_rank = rank;
             self.keep_candidate(assessment);
         }
     }
 
-    pub(super) fn accept_optimum(&mut self, assessment: Assessment) {
-        self.keep_candidate(assessment);
-        (self.has_optimum, self.doubted) = (true, assessment.may_hide_violation);
-        self.bound = Some(assessment.bound.min(assessment.objective));
+    /// Takes the candidate as proof of feasibility. A `fresh` one replaces a runaway iterate as the
+    /// point that goes with a ray.
+    pub(super) fn confirm_feasible(&mut self, assessment: Assessment, fresh: bool) {
+        self.feasible = true;
+        if fresh && !self.has_optimum && self.incumbent().is_none() {
+            self.best_rank = Rank::Feasible(assessment.objective);
+            self.keep_candidate(assessment);
+        }
     }
 
-    pub(super) fn keep_candidate(&mut self, assessment: Assessment) {
+    /// Takes the candidate as the optimum if it passes.
+    pub(super) fn try_optimum(&mut self, mut assessment: Assessment) -> bool {
+        if !assessment.is_optimal() {
+            return false;
+        }
+        // Within the tolerance, an earlier point can be better. It then goes with the new multipliers.
+        if self.incumbent().is_some_and(|(_, best)| best.objective < assessment.objective) {
+            self.proof.copy_from(&self.candidate);
+            self.proof.x.copy_from_slice(&self.best.x);
+            let paired = self.examiner.assess(&mut self.proof);
+            if paired.is_optimal() {
+                std::mem::swap(&mut self.candidate, &mut self.proof);
+                assessment = paired;
+            }
+        }
+        self.keep_candidate(assessment);
+        self.best_rank = Rank::Feasible(assessment.objective);
+        (self.has_optimum, self.doubted) = (true, assessment.may_hide_violation);
+        self.bound = Some(assessment.bound.min(assessment.objective));
+        true
+    }
+
+    fn keep_candidate(&mut self, assessment: Assessment) {
         self.best.copy_from(&self.candidate);
         self.best_assessment = Some(assessment);
     }
 
-    /// Tries the candidate's `y` as Farkas multipliers.
+    /// Tries `proof.y` as Farkas multipliers.
     pub(super) fn try_farkas(&mut self) -> bool {
-        if self.prover.proves_infeasible(&mut self.candidate.y) {
-            self.farkas = Some(self.candidate.y.clone());
+        if self.prover.proves_infeasible(&mut self.proof.y) {
+            self.farkas = Some(self.proof.y.clone());
         }
         self.farkas.is_some()
     }
 
-    /// Tries the candidate's `x` as a ray.
+    /// Tries `proof.x` as a ray.
     pub(super) fn try_ray(&mut self) -> bool {
-        if self.ray.is_none() && self.prover.proves_ray(&mut self.candidate.x) {
-            self.ray = Some(self.candidate.x.clone());
+        if self.ray.is_none() && self.prover.proves_ray(&mut self.proof.x) {
+            self.ray = Some(self.proof.x.clone());
         }
         self.ray.is_some()
     }

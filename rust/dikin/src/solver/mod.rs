@@ -4,6 +4,7 @@ mod attempt;
 mod auxiliary;
 mod findings;
 mod hooks;
+mod plan;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -11,67 +12,83 @@ mod watch;
 use self::attempt::{Goal, Run, Size};
 use self::findings::Findings;
 pub use self::hooks::Hooks;
+use self::plan::{Plan, plans};
 use self::watch::Watch;
-use crate::methods::primal_dual::Temper;
-use crate::presolve::Effort;
 use crate::problem::Problem;
 use crate::problem::error::Error;
-use crate::problem::settings::{Method, Settings};
-use crate::problem::solution::{Solution, Status};
+use crate::problem::methods::Method;
+use crate::problem::settings::Settings;
+use crate::problem::solution::{Counts, Solution, Status};
 
-/// The settings to try, in order.
-const ATTEMPTS: [(Effort, Temper); 3] = [
-    (Effort::Full, Temper::FAST),
-    (Effort::Minimal, Temper::CAREFUL),
-    (Effort::Full, Temper::CAREFUL),
-];
-
-/// Solves a problem. Only invalid settings give an error.
+/// Solves a problem. Only settings that are invalid, or do not fit it, give an error.
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> {
     solve_with(problem, settings, Hooks::default())
 }
 
 /// Solves a problem, with hooks that watch and may stop the solve.
 pub fn solve_with(problem: &Problem, settings: &Settings, hooks: Hooks) -> Result<Solution, Error> {
-    settings.validate()?;
+    settings.validate(problem.model.c.len())?;
+    let plans = plans(&problem.model, settings)?;
     let (model, mut run) = (&problem.model, Run::new(problem, settings, hooks));
     let sense = if problem.maximize() { "Maximizing" } else { "Minimizing" };
     run.watch.note(format_args!("{sense} over {}", Size(model)));
     if model.rows.iter().chain(&model.bounds).any(|sides| sides.lower > sides.upper) {
         return Ok(run.into_solution(Status::Infeasible));
     }
-    run.search(&ATTEMPTS);
+    run.adopt_start();
+    run.search(&plans);
     let status = run.status();
     Ok(run.into_solution(status))
 }
 
 impl<'a, 'h> Run<'a, 'h> {
     fn new(problem: &'a Problem, settings: &'a Settings, hooks: Hooks<'h>) -> Self {
-        let watch = Watch::new(settings, hooks);
+        let findings =
+            Findings::new(&problem.model, settings.tolerance(), settings.method.is_monotone());
+        let method =
+            if settings.method == Method::Auto { Method::PrimalDual } else { settings.method };
         Self {
             problem,
             settings,
-            watch,
-            findings: Findings::new(&problem.model, settings.tolerance()),
+            watch: Watch::new(settings, hooks),
+            findings,
+            method,
+            counts: Counts::default(),
         }
     }
 
-    fn search(&mut self, attempts: &[(Effort, Temper)]) {
+    /// The user's point is the first candidate, whether or not a method can start from it.
+    fn adopt_start(&mut self) {
+        if let Some(x0) = &self.settings.x0 {
+            self.findings.candidate.x.copy_from_slice(x0);
+            let assessment = self.findings.assess_candidate();
+            self.findings.consider_candidate(assessment, false);
+            if self.findings.incumbent().is_some() && self.watch.wants_iterate() {
+                self.show(assessment);
+            }
+        }
+    }
+
+    fn search(&mut self, plans: &[Plan]) {
         let model = &self.problem.model;
-        for (round, &(effort, temper)) in attempts.iter().enumerate() {
+        for (round, &plan) in plans.iter().enumerate() {
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 if round > 0 {
                     self.watch.note(format_args!("Starting again with other settings"));
                 }
-                self.attempt(model, Goal::Optimum, effort, temper);
+                self.attempt(model, Goal::Optimum, plan);
+            }
+            // A plan on all rows follows, and the questions are left to it.
+            if plan.selects_rows {
+                continue;
             }
             if self.is_open() && self.findings.needs_feasible_point() {
                 self.watch.note(format_args!("Looking for a feasible point"));
-                self.attempt(&auxiliary::least_violation(model), Goal::Feasibility, effort, temper);
+                self.attempt(&auxiliary::least_violation(model), Goal::Feasibility, plan);
             }
             if self.is_open() && self.findings.needs_ray() {
                 self.watch.note(format_args!("Looking for a ray"));
-                self.attempt(&auxiliary::steepest_ray(model), Goal::Ray, effort, temper);
+                self.attempt(&auxiliary::steepest_ray(model), Goal::Ray, plan);
             }
         }
     }
@@ -111,7 +128,8 @@ impl<'a, 'h> Run<'a, 'h> {
                 .map(|bound| problem.sense(bound)),
             certificate: findings.farkas.or(findings.ray.filter(|_| status == Status::Unbounded)),
             errors: assessment.map(|best| best.errors),
-            method: Method::PrimalDual,
+            method: self.method,
+            counts: self.counts,
             iterations: watch.iterations,
             seconds: watch.seconds(),
         }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::linalg::sparse::SparseMatrix;
+use crate::presolve::Effort;
 use crate::problem::model::Interval;
 use crate::testing::Random;
 
@@ -30,23 +31,21 @@ fn random_problem(seed: u64) -> Problem {
         .unwrap()
 }
 
-fn solve_by(problem: &Problem, effort: Effort, temper: Temper) -> Solution {
+fn solve_by(problem: &Problem, effort: Effort, careful: bool) -> Solution {
     let settings = Settings::default();
     let mut run = Run::new(problem, &settings, Hooks::default());
-    run.search(&[(effort, temper)]);
+    run.search(&[Plan { method: Method::PrimalDual, effort, careful, selects_rows: false }]);
     let status = run.status();
     run.into_solution(status)
 }
 
 #[test]
-fn presolve_and_temper_do_not_change_the_answer() {
+fn presolve_and_care_do_not_change_the_answer() {
     let mut statuses = Vec::new();
     for seed in 0..3000 {
         let problem = random_problem(seed);
-        let (full, plain) = (
-            solve_by(&problem, Effort::Full, Temper::FAST),
-            solve_by(&problem, Effort::Minimal, Temper::CAREFUL),
-        );
+        let (full, plain) =
+            (solve_by(&problem, Effort::Full, false), solve_by(&problem, Effort::Minimal, true));
         assert_eq!(full.status, plain.status, "seed {seed}");
         if let (Status::Optimal, Some(ours), Some(theirs)) =
             (full.status, full.objective, plain.objective)
@@ -66,24 +65,20 @@ fn presolve_and_temper_do_not_change_the_answer() {
 #[test]
 fn auxiliary_problems_prove_what_the_main_run_does() {
     let settings = Settings::default();
+    let plan = Plan {
+        method: Method::PrimalDual,
+        effort: Effort::Full,
+        careful: false,
+        selects_rows: false,
+    };
     for seed in 0..1000 {
         let problem = random_problem(seed);
         let status = solve(&problem, &settings).unwrap().status;
         let mut run = Run::new(&problem, &settings, Hooks::default());
-        run.attempt(
-            &auxiliary::least_violation(&problem.model),
-            Goal::Feasibility,
-            Effort::Full,
-            Temper::FAST,
-        );
+        run.attempt(&auxiliary::least_violation(&problem.model), Goal::Feasibility, plan);
         assert_eq!(run.findings.farkas.is_some(), status == Status::Infeasible, "seed {seed}");
         if status != Status::Infeasible {
-            run.attempt(
-                &auxiliary::steepest_ray(&problem.model),
-                Goal::Ray,
-                Effort::Full,
-                Temper::FAST,
-            );
+            run.attempt(&auxiliary::steepest_ray(&problem.model), Goal::Ray, plan);
             assert_eq!(run.findings.is_unbounded(), status == Status::Unbounded, "seed {seed}");
         }
     }

@@ -1,7 +1,8 @@
 //! A solution of the Newton equations, and how far to follow it.
 
-use super::sides::{self, Sides, Step};
-use super::state::State;
+use crate::linalg::vector::axpy;
+use crate::methods::interior::sides::{self, Sides, Step};
+use crate::methods::interior::state::State;
 
 /// A step goes between these shares of the way to the boundary.
 const LEAST_SHARE: f64 = 0.9;
@@ -51,6 +52,14 @@ impl Direction {
         sides::gap_change(gaps, &state.side_residual, &self.solution, state.lower_count);
         sides::dual_change(duals, &self.target, gaps, &state.sides.duals, &state.inverses.gaps);
         self.boundary = sides::to_boundary(&state.inverses, &self.sides);
+    }
+
+    pub(super) fn advance(&self, state: &mut State, step: Step) {
+        let (dx, minus_dy) = self.solution.split_at(state.point.x.len());
+        axpy(&mut state.point.x, step.primal, dx);
+        axpy(&mut state.sides.gaps, step.primal, &self.sides.gaps);
+        axpy(&mut state.point.y, -step.dual, minus_dy);
+        axpy(&mut state.sides.duals, step.dual, &self.sides.duals);
     }
 
     /// The full step, or the one to the boundary.

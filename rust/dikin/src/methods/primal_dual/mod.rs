@@ -1,37 +1,30 @@
 //! The infeasible primal-dual interior-point method.
 
-mod control;
 mod direction;
-mod divergence;
 mod newton;
-mod regularizer;
-mod sides;
 mod start;
-mod state;
 mod temper;
 
-use self::control::Control;
-use self::divergence::Divergence;
 use self::newton::Newton;
-pub(crate) use self::temper::Temper;
-use super::Monitor;
+use self::temper::Temper;
+use super::interior::control::{Control, Stamina};
+use super::interior::divergence::Divergence;
+use super::interior::sides::Step;
+use super::interior::state::Measures;
+use super::{Monitor, Task};
 use crate::linalg::Halt;
 use crate::linalg::kkt::Kkt;
-use crate::presolve::standard::StandardForm;
-use crate::problem::settings::Settings;
 
-/// Iterates until the monitor halts it. Returns `Ok` only when it is stuck.
-pub(crate) fn run(
-    form: &StandardForm,
-    settings: &Settings,
-    temper: Temper,
-    monitor: &mut dyn Monitor,
-) -> Result<(), Halt> {
-    let mut kkt = Kkt::new(&form.q, &form.a, settings.threads, monitor)?;
+/// A step shorter than this may be held back by a constraint that cannot be met.
+const SHORT_STEP: f64 = 0.1;
+
+pub(super) fn run(task: &Task, monitor: &mut dyn Monitor) -> Result<(), Halt> {
+    let (form, temper) = (task.form, if task.careful { Temper::CAREFUL } else { Temper::FAST });
+    let mut kkt = Kkt::new(&form.q, &form.a, task.threads, monitor)?;
     monitor.note(format_args!("Factoring the {kkt}"));
     let mut state = start::starting_point(form, &mut kkt, temper, monitor)?;
     let mut newton = Newton::new(kkt, &state, temper);
-    let mut control = Control::new(form, settings.tolerance(), temper);
+    let mut control = Control::new(form, task.tolerance, Stamina::NEWTON);
     let mut divergence = Divergence::new(form);
 
     let mut now = state.measure(form);
@@ -40,12 +33,20 @@ pub(crate) fn run(
         if control.is_stuck() {
             break;
         }
-        let step = newton.search(&state, &now, control.demands(&now), monitor)?;
-        state.advance(&newton.direction, step);
+        let step = newton.search(&state, &now, &control, monitor)?;
+        newton.direction.advance(&mut state, step);
         let before = std::mem::replace(&mut now, state.measure(form));
-        if divergence::is_suspected(&before, &now, step) {
-            divergence.examine(&state, &newton.direction, monitor)?;
+        if looks_divergent(&before, &now, step) {
+            divergence.examine_direction(&newton.direction.solution, monitor)?;
+            divergence.examine_point(&state.point, monitor)?;
         }
     }
     Ok(())
+}
+
+fn looks_divergent(before: &Measures, now: &Measures, step: Step) -> bool {
+    let doubled =
+        now.primal_size > 2.0 * before.primal_size || now.dual_size > 2.0 * before.dual_size;
+    let overtaken = now.dual_objective > now.objective + now.complementarity;
+    doubled || overtaken || step.shorter() < SHORT_STEP || now.mu >= before.mu
 }

@@ -1,13 +1,13 @@
 //! The search direction: Mehrotra's predictor and corrector, then Gondzio's correctors.
 
-use super::control::Demands;
 use super::direction::Direction;
-use super::regularizer::Regularizer;
-use super::sides::{self, Step};
-use super::state::{Measures, State};
 use super::temper::Temper;
-use crate::linalg::kkt::{Kkt, Refinement};
+use crate::linalg::kkt::{Blocks, Kkt, Refinement};
 use crate::linalg::{Halt, Pulse};
+use crate::methods::interior::control::Control;
+use crate::methods::interior::regularizer::{MOST_FACTORIZATIONS, Regularizer};
+use crate::methods::interior::sides::{self, Step};
+use crate::methods::interior::state::{Measures, State};
 
 /// The corrector never aims below this share of the mean product.
 const LEAST_CENTRING: f64 = 1e-6;
@@ -25,8 +25,15 @@ const WORTHWHILE_SHARE: f64 = 0.1;
 const MOST_CORRECTORS: usize = 5;
 /// The vector work of a corrector for each variable and side, in sparse multiplications.
 const VECTOR_WORK: f64 = 3.0;
-/// How often one iterate's system is factored, while its regularization rises.
-const MOST_FACTORIZATIONS: usize = 3;
+
+/// What is asked of one step.
+#[derive(Debug, Clone, Copy)]
+struct Demands {
+    /// The mean product now, and the least one to aim at.
+    mu: f64,
+    least_mu: f64,
+    accuracy: Blocks,
+}
 
 pub(super) struct Newton<'a> {
     kkt: Kkt<'a>,
@@ -65,9 +72,13 @@ impl<'a> Newton<'a> {
         &mut self,
         state: &State,
         now: &Measures,
-        demands: Demands,
+        control: &Control,
         pulse: &mut dyn Pulse,
     ) -> Result<Step, Halt> {
+        let from_infeasibility = (now.objective - now.dual_objective - now.complementarity).abs();
+        let held = self.temper.infeasibility_share * from_infeasibility / state.sides.len() as f64;
+        let least_mu = control.least_mu(now).max(held).min(0.5 * now.mu);
+        let demands = Demands { mu: now.mu, least_mu, accuracy: control.accuracy(now) };
         sides::scaling(
             self.kkt.theta(),
             &state.sides.duals,
@@ -75,7 +86,7 @@ impl<'a> Newton<'a> {
             state.lower_count,
         );
         for _ in 0..MOST_FACTORIZATIONS {
-            self.kkt.factor(self.regularizer.at(now), pulse)?;
+            self.kkt.factor(self.regularizer.at(now.dual_size / now.primal_size), pulse)?;
             self.predict_and_correct(state, demands, pulse)?;
             if self.refines_all {
                 self.refines_all = self.refinement.steps > 0;

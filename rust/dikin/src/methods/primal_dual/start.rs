@@ -1,12 +1,12 @@
 //! Mehrotra's starting point, for two-sided bounds and Q.
 
-use super::regularizer::regularization;
-use super::sides::{self, Sides};
-use super::state::State;
 use super::temper::Temper;
 use crate::linalg::kkt::Kkt;
 use crate::linalg::vector::{dot, norm_inf};
 use crate::linalg::{Halt, Pulse};
+use crate::methods::interior::regularizer::regularization;
+use crate::methods::interior::sides::{self, Sides};
+use crate::methods::interior::state::State;
 use crate::presolve::standard::StandardForm;
 
 /// The start need not be exact, so its rows are regularized well clear of any dependence.

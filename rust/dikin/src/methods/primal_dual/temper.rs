@@ -2,7 +2,7 @@
 
 /// How the method trades speed for safety.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Temper {
+pub(super) struct Temper {
     /// The first regularization, in the scaled problem.
     pub(super) shift: f64,
     /// A gap this many times the largest starting variable is taken to mean "no bound".
@@ -14,9 +14,9 @@ pub(crate) struct Temper {
 }
 
 impl Temper {
-    pub(crate) const FAST: Self =
+    pub(super) const FAST: Self =
         Self { shift: 1e-10, far: 1e6, blocking_share: 0.02, infeasibility_share: 0.0 };
     /// Stays nearer to the central path, and takes every bound seriously.
-    pub(crate) const CAREFUL: Self =
+    pub(super) const CAREFUL: Self =
         Self { shift: 1e-8, far: f64::INFINITY, blocking_share: 0.2, infeasibility_share: 0.1 };
 }

@@ -1,55 +1,57 @@
 //! An iterate, and how far it is from solving the problem.
 
-use super::direction::Direction;
-use super::sides::{self, Sides, Step};
-use crate::linalg::vector::{axpy, dot, norm_inf};
+use super::sides::{self, Sides};
+use crate::linalg::vector::{dot, norm_inf};
 use crate::presolve::standard::StandardForm;
 use crate::problem::model::Point;
 
-pub(super) struct State {
-    pub(super) point: Point,
-    pub(super) sides: Sides,
+/// A gap this many times the largest variable stands for "no bound".
+const FAR: f64 = 1e6;
+
+pub(crate) struct State {
+    pub(crate) point: Point,
+    pub(crate) sides: Sides,
     /// The reciprocals of `sides`.
-    pub(super) inverses: Sides,
-    pub(super) lower_count: usize,
-    pub(super) qx: Vec<f64>,
+    pub(crate) inverses: Sides,
+    pub(crate) lower_count: usize,
+    pub(crate) qx: Vec<f64>,
     /// b − Ax
-    pub(super) primal_residual: Vec<f64>,
+    pub(crate) primal_residual: Vec<f64>,
     /// Aᵀy + z − Qx − c
-    pub(super) dual_residual: Vec<f64>,
+    pub(crate) dual_residual: Vec<f64>,
     /// Each side's distance from x, less its gap.
-    pub(super) side_residual: Vec<f64>,
+    pub(crate) side_residual: Vec<f64>,
 }
 
 /// The sizes of an iterate's residuals, in the scaled problem.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Measures {
-    pub(super) rows: f64,
-    pub(super) sides: f64,
-    pub(super) dual: f64,
+pub(crate) struct Measures {
+    pub(crate) rows: f64,
+    pub(crate) sides: f64,
+    pub(crate) dual: f64,
     /// The sum of gap × multiplier, and its mean.
-    pub(super) complementarity: f64,
-    pub(super) mu: f64,
-    pub(super) objective: f64,
-    pub(super) dual_objective: f64,
+    pub(crate) complementarity: f64,
+    pub(crate) mu: f64,
+    pub(crate) objective: f64,
+    pub(crate) dual_objective: f64,
     /// The largest variable, and the largest multiplier or entry of Qx.
-    pub(super) primal_size: f64,
-    pub(super) dual_size: f64,
+    pub(crate) primal_size: f64,
+    pub(crate) dual_size: f64,
 }
 
 impl Measures {
-    pub(super) fn gap(&self) -> f64 {
+    pub(crate) fn gap(&self) -> f64 {
         self.complementarity.max((self.objective - self.dual_objective).abs())
     }
 
-    pub(super) fn are_finite(&self) -> bool {
+    pub(crate) fn are_finite(&self) -> bool {
         (self.rows + self.dual + self.complementarity + self.objective + self.dual_objective)
             .is_finite()
     }
 }
 
 impl State {
-    pub(super) fn zeros(form: &StandardForm) -> Self {
+    pub(crate) fn zeros(form: &StandardForm) -> Self {
         let count = form.lower.len() + form.upper.len();
         Self {
             point: Point::zeros(&form.a),
@@ -64,7 +66,7 @@ impl State {
     }
 
     /// Brings `point.z`, the inverses and the residuals up to date.
-    pub(super) fn measure(&mut self, form: &StandardForm) -> Measures {
+    pub(crate) fn measure(&mut self, form: &StandardForm) -> Measures {
         let (Point { x, y, z }, Sides { gaps, duals }) = (&mut self.point, &self.sides);
         sides::invert(&mut self.inverses, &self.sides);
         z.fill(0.0);
@@ -100,11 +102,38 @@ impl State {
         }
     }
 
-    pub(super) fn advance(&mut self, direction: &Direction, step: Step) {
-        let (dx, minus_dy) = direction.solution.split_at(self.point.x.len());
-        axpy(&mut self.point.x, step.primal, dx);
-        axpy(&mut self.sides.gaps, step.primal, &direction.sides.gaps);
-        axpy(&mut self.point.y, -step.dual, minus_dy);
-        axpy(&mut self.sides.duals, step.dual, &direction.sides.duals);
+    /// A variable's gaps to its lower and its upper side, infinite where that is absent.
+    pub(crate) fn gaps_of(&self, j: usize) -> (f64, f64) {
+        let (lower, upper) = self.sides.gaps.split_at(self.lower_count);
+        let gap = |gaps: &[f64]| gaps.get(j).copied().unwrap_or(f64::INFINITY);
+        (gap(lower), gap(upper))
+    }
+
+    pub(crate) fn set_gaps(&mut self, j: usize, (below, above): (f64, f64)) {
+        let (lower, upper) = self.sides.gaps.split_at_mut(self.lower_count);
+        for (gaps, value) in [(lower, below), (upper, above)] {
+            if let Some(gap) = gaps.get_mut(j) {
+                *gap = value;
+            }
+        }
+    }
+
+    pub(crate) fn variable_of(&self, side: usize) -> usize {
+        side.checked_sub(self.lower_count).unwrap_or(side)
+    }
+
+    pub(crate) fn nearest_gap(&self, j: usize) -> f64 {
+        let (below, above) = self.gaps_of(j);
+        below.min(above)
+    }
+
+    /// Gives each entry of `point.z` to the side that it leans on. One that leans on an absent or
+    /// very distant side is an error of the estimate, and shows in the dual residual instead.
+    pub(crate) fn split_multipliers(&mut self) {
+        let far = FAR * norm_inf(&self.point.x).max(1.0);
+        sides::spread(&mut self.sides.duals, &self.point.z, self.lower_count);
+        for (dual, &gap) in self.sides.duals.iter_mut().zip(&self.sides.gaps) {
+            *dual = if *dual > 0.0 && gap < far { *dual } else { 0.0 };
+        }
     }
 }

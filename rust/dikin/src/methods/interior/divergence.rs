@@ -1,8 +1,5 @@
 //! On an infeasible or unbounded problem the iterates run off along a certificate. This spots it.
 
-use super::direction::Direction;
-use super::sides::Step;
-use super::state::{Measures, State};
 use crate::linalg::Halt;
 use crate::linalg::vector::{dot, larger, norm_inf};
 use crate::methods::Monitor;
@@ -11,40 +8,42 @@ use crate::problem::model::Point;
 
 /// A direction whose residual is under this share of its margin is worth the real check.
 const PROMISING: f64 = 1e-5;
-/// A step shorter than this may be held back by a constraint that cannot be met.
-const SHORT_STEP: f64 = 0.1;
 
-/// Whether a step looked unlike progress towards an optimum.
-pub(super) fn is_suspected(before: &Measures, now: &Measures, step: Step) -> bool {
-    let doubled =
-        now.primal_size > 2.0 * before.primal_size || now.dual_size > 2.0 * before.dual_size;
-    doubled
-        || step.shorter() < SHORT_STEP
-        || now.mu >= before.mu
-        || now.dual_objective > now.objective + now.complementarity
-}
-
-pub(super) struct Divergence<'a> {
+pub(crate) struct Divergence<'a> {
     form: &'a StandardForm,
     direction: Point,
     ax: Vec<f64>,
 }
 
 impl<'a> Divergence<'a> {
-    pub(super) fn new(form: &'a StandardForm) -> Self {
+    pub(crate) fn new(form: &'a StandardForm) -> Self {
         Self { form, direction: Point::zeros(&form.a), ax: vec![0.0; form.b.len()] }
     }
 
-    /// Tries the last direction and the iterate itself.
-    pub(super) fn examine(
+    /// Tries a solution (Δx, −Δy) of the KKT system.
+    pub(crate) fn examine_direction(
         &mut self,
-        state: &State,
-        last: &Direction,
+        direction: &[f64],
         monitor: &mut dyn Monitor,
     ) -> Result<(), Halt> {
-        let (dx, minus_dy) = last.solution.split_at(state.point.x.len());
-        self.offer(dx, (-1.0, minus_dy), monitor)?;
-        self.offer(&state.point.x, (1.0, &state.point.y), monitor)
+        let (dx, minus_dy) = direction.split_at(self.form.c.len());
+        self.offer(dx, (-1.0, minus_dy), monitor)
+    }
+
+    pub(crate) fn examine_point(
+        &mut self,
+        point: &Point,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), Halt> {
+        self.offer(&point.x, (1.0, &point.y), monitor)
+    }
+
+    pub(crate) fn examine_multipliers(
+        &mut self,
+        y: &[f64],
+        monitor: &mut dyn Monitor,
+    ) -> Result<(), Halt> {
+        self.offer(&[], (1.0, y), monitor)
     }
 
     /// Offers `x` as a ray and `sign` × `y` as Farkas multipliers, if they come close.

@@ -1,7 +1,6 @@
 //! When the method is done or stuck, and what it asks of each step.
 
 use super::state::Measures;
-use super::temper::Temper;
 use crate::linalg::kkt::Blocks;
 use crate::linalg::vector::norm_inf;
 use crate::methods::Progress;
@@ -24,48 +23,70 @@ const NEEDLESS_GAP: f64 = 1e-3;
 const RESIDUAL_SHARE: f64 = 0.05;
 /// or residuals that change the gap by this share.
 const GAP_SHARE: f64 = 0.01;
-/// The method is stuck when no error has fallen to `GAIN` of its record for `PATIENCE` iterations.
+/// An error has improved when it has fallen to this share of its record.
 const GAIN: f64 = 0.7;
-const PATIENCE: usize = 12;
-/// Several times what the hardest problems take.
-const MOST_ITERATIONS: usize = 300;
+/// The objective has improved when it has fallen by this share of the gap that seems to be left.
+const DESCENT: f64 = 0.01;
 
-/// What is asked of one step.
+/// When a method counts as stuck.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Demands {
-    /// The mean product now, and the least one to aim at.
-    pub(super) mu: f64,
-    pub(super) least_mu: f64,
-    /// The residuals that the Newton equations may be left with.
-    pub(super) accuracy: Blocks,
+pub(crate) struct Stamina {
+    /// Iterations without any improvement.
+    patience: usize,
+    /// Several times what the hardest problems take.
+    most_iterations: usize,
 }
 
-pub(super) struct Control {
-    temper: Temper,
+impl Stamina {
+    pub(crate) const NEWTON: Self = Self { patience: 12, most_iterations: 300 };
+    pub(crate) const LONG_DESCENT: Self = Self { patience: 25, most_iterations: 600 };
+    pub(crate) const SHORT_DESCENT: Self = Self { patience: 200, most_iterations: 10_000 };
+
+    /// For steps that each add or drop one of about `n` rows.
+    pub(crate) fn pivoting(n: usize) -> Self {
+        Self { patience: 50 + 2 * n, most_iterations: 2000 + 100 * n }
+    }
+
+    /// For steps whose number grows with the root of `n`.
+    pub(crate) fn short_path(n: usize) -> Self {
+        let root = n.isqrt() + 1;
+        Self { patience: 200 * root, most_iterations: 10_000 * root }
+    }
+}
+
+pub(crate) struct Control {
+    stamina: Stamina,
     tolerance: Tolerance,
     objective_scale: f64,
     offset: f64,
     /// The size that the data gives to the variables, and to the multipliers.
     primal_scale: f64,
     dual_scale: f64,
+    sides: usize,
     iterates: usize,
     /// The least of each error so far, and when one of them last fell.
     records: [f64; 3],
+    /// Among feasible points, a lower objective is an improvement too.
+    feasible: bool,
+    record_objective: f64,
     last_gain: usize,
 }
 
 impl Control {
-    pub(super) fn new(form: &StandardForm, tolerance: Tolerance, temper: Temper) -> Self {
+    pub(crate) fn new(form: &StandardForm, tolerance: Tolerance, stamina: Stamina) -> Self {
         let forced = (0..form.lower.len()).map(|j| form.bounds(j).nearest(0.0).abs());
         Self {
-            temper,
+            stamina,
             tolerance,
             objective_scale: form.objective_scale,
             offset: form.offset,
             primal_scale: 1.0 + forced.fold(norm_inf(&form.b), f64::max),
             dual_scale: 1.0 + norm_inf(&form.c),
+            sides: form.lower.len() + form.upper.len(),
             iterates: 0,
             records: [f64::INFINITY; 3],
+            feasible: false,
+            record_objective: f64::INFINITY,
             last_gain: 0,
         }
     }
@@ -82,7 +103,7 @@ impl Control {
     }
 
     /// Takes note of a new iterate.
-    pub(super) fn judge(&mut self, now: &Measures) -> Progress {
+    pub(crate) fn judge(&mut self, now: &Measures) -> Progress {
         let (level, allowed_gap, infeasibility) =
             (self.level(), self.allowed_gap(now), now.rows.max(now.sides));
         let errors = [
@@ -95,6 +116,12 @@ impl Control {
                 (*record, self.last_gain) = (error, self.iterates);
             }
         }
+        if self.feasible
+            && now.objective
+                < self.record_objective - DESCENT * now.complementarity.max(allowed_gap)
+        {
+            (self.record_objective, self.last_gain) = (now.objective, self.iterates);
+        }
         self.iterates += 1;
 
         let primal = infeasibility / (self.primal_scale + ROUNDING / level * now.primal_size);
@@ -105,35 +132,44 @@ impl Control {
             primal,
             dual,
             gap: now.gap() / (1.0 + now.objective.abs()),
+            feasible: false,
+            cheaper_than_a_check: false,
             converged: primal.max(dual) <= level
                 && now.complementarity <= EARLY_CHECK * allowed_gap,
         }
     }
 
-    pub(super) fn is_stuck(&self) -> bool {
-        self.iterates > MOST_ITERATIONS || self.iterates - self.last_gain > PATIENCE
+    /// The same for a method with two phases. Records of the first say nothing about the second.
+    pub(crate) fn judge_in_phase(&mut self, now: &Measures, feasible: bool) -> Progress {
+        if feasible && !std::mem::replace(&mut self.feasible, true) {
+            self.records = [f64::INFINITY; 3];
+        }
+        let progress = self.judge(now);
+        Progress { feasible, converged: feasible && progress.converged, ..progress }
     }
 
-    pub(super) fn demands(&self, now: &Measures) -> Demands {
-        let allowed_gap = self.allowed_gap(now);
-        let from_infeasibility = (now.objective - now.dual_objective - now.complementarity).abs();
-        let least =
-            (NEEDLESS_GAP * allowed_gap).max(self.temper.infeasibility_share * from_infeasibility);
+    pub(crate) fn is_stuck(&self) -> bool {
+        self.iterates > self.stamina.most_iterations
+            || self.iterates - self.last_gain > self.stamina.patience
+    }
 
-        let gap = now.gap().max(allowed_gap);
+    /// The mean of gap × multiplier below which nothing is gained.
+    pub(crate) fn least_mu(&self, now: &Measures) -> f64 {
+        NEEDLESS_GAP * self.allowed_gap(now) / self.sides.max(1) as f64
+    }
+
+    /// The residuals that a direction's equations may be left with.
+    pub(crate) fn accuracy(&self, now: &Measures) -> Blocks {
+        let gap = now.gap().max(self.allowed_gap(now));
         let relative_gap = gap / (now.objective.abs() + gap).max(self.objective_scale.min(1.0));
         // A residual changes the gap by its product with the variables of the other kind.
         let allowed = |residual: f64, own: f64, other: f64| {
             let unnoticed = GAP_SHARE * (gap / other).min(relative_gap * own.min(1.0));
             (RESIDUAL_SHARE * residual).max(unnoticed).max(PRECISION * own.max(PRECISION))
         };
-        Demands {
-            mu: now.mu,
-            least_mu: now.mu * (least / now.complementarity).min(0.5),
-            accuracy: Blocks {
-                columns: allowed(now.dual, now.dual_size, now.primal_size),
-                rows: allowed(now.rows, now.primal_size, now.dual_size),
-            },
+        Blocks {
+            columns: allowed(now.dual, now.dual_size, now.primal_size),
+            rows: allowed(now.rows, now.primal_size, now.dual_size),
         }
     }
 }

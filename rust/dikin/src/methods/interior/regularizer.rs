@@ -4,7 +4,6 @@
 //! other block with rounding noise. Both are measured at each step, and each shift moves towards
 //! the value at which they are equal.
 
-use super::state::Measures;
 use crate::linalg::dense::PivotGuard;
 use crate::linalg::kkt::{Blocks, Refinement, Regularization};
 
@@ -23,29 +22,36 @@ const RUINED: f64 = 20.0;
 /// Bounds the ratio of multipliers to variables, either of which can be zero.
 const LARGEST_IMBALANCE: f64 = 1e10;
 
-pub(super) struct Regularizer {
+/// How often one iterate's system is factored, while its regularization rises.
+pub(crate) const MOST_FACTORIZATIONS: usize = 3;
+
+pub(crate) struct Regularizer {
     shifts: Blocks,
 }
 
 impl Regularizer {
-    pub(super) fn new(shift: f64) -> Self {
+    pub(crate) fn new(shift: f64) -> Self {
         Self { shifts: Blocks { columns: shift, rows: shift } }
     }
 
-    /// Θ has the unit multiplier / variable, so the shifts follow that ratio. They go only half
+    /// Θ has the unit multiplier / variable, so the shifts follow that `ratio`. They go only half
     /// the way, since the largest multiplier can be a runaway that says little about the others.
-    pub(super) fn at(&self, now: &Measures) -> Regularization {
-        let ratio = now.dual_size / now.primal_size;
+    pub(crate) fn at(&self, ratio: f64) -> Regularization {
         let unit = if ratio.is_nan() {
             1.0
         } else {
             ratio.clamp(LARGEST_IMBALANCE.recip(), LARGEST_IMBALANCE).sqrt()
         };
+        self.in_unit(unit)
+    }
+
+    /// For a system whose weakest entries of Θ are known to be `unit`.
+    pub(crate) fn in_unit(&self, unit: f64) -> Regularization {
         regularization(self.shifts.columns * unit, self.shifts.rows / unit)
     }
 
     /// Tells whether the direction was ruined by noise that a new factorization would not have.
-    pub(super) fn rebalance(&mut self, Refinement { bias, noise, after, .. }: Refinement) -> bool {
+    pub(crate) fn rebalance(&mut self, Refinement { bias, noise, after, .. }: Refinement) -> bool {
         let balance = |shift: &mut f64, bias: f64, noise: f64| {
             let (old, factor) = (*shift, (noise.max(QUIET) / bias.max(QUIET)).sqrt());
             *shift = (old * factor.min(LARGEST_CHANGE).max(LARGEST_CHANGE.recip()))
@@ -58,6 +64,6 @@ impl Regularizer {
     }
 }
 
-pub(super) fn regularization(columns: f64, rows: f64) -> Regularization {
+pub(crate) fn regularization(columns: f64, rows: f64) -> Regularization {
     Regularization { shifts: Blocks { columns, rows }, guard: GUARD }
 }

@@ -1,0 +1,43 @@
+//! A method's name, or a settings object of `dikin.methods`, as the core's `Method`.
+
+use dikin::{IpmhVariant, Method, Refresh};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+
+use crate::errors::to_python;
+
+pub(crate) fn method(object: &Bound<PyAny>) -> PyResult<Method> {
+    if let Ok(name) = object.cast::<PyString>() {
+        return name.to_cow()?.parse().map_err(to_python);
+    }
+    let mut method = method(&object.getattr("_name")?)?;
+    match &mut method {
+        Method::Affine(settings) => {
+            settings.step = object.getattr("step")?.extract()?;
+            settings.second_order = object.getattr("second_order")?.is_truthy()?;
+            settings.centring = object.getattr("centring")?.is_truthy()?;
+        }
+        Method::Ipmh(settings) => {
+            use IpmhVariant::{Published, Repaired, Weighted};
+            let variants =
+                [("weighted", Weighted), ("repaired", Repaired), ("published", Published)];
+            settings.variant = choice(object, "variant", variants)?;
+            settings.step = object.getattr("step")?.extract()?;
+        }
+        Method::Nesterov(settings) => {
+            use Refresh::{Cheapest, Refactor, Update};
+            let ways = [("cheapest", Cheapest), ("update", Update), ("refactor", Refactor)];
+            settings.refresh = choice(object, "refresh", ways)?;
+            settings.long_steps = object.getattr("long_steps")?.is_truthy()?;
+        }
+        _ => {}
+    }
+    Ok(method)
+}
+
+fn choice<T: Copy>(object: &Bound<PyAny>, field: &str, options: [(&str, T); 3]) -> PyResult<T> {
+    let given: String = object.getattr(field)?.extract()?;
+    let found = options.iter().find(|option| option.0 == given).map(|option| option.1);
+    found.ok_or_else(|| PyValueError::new_err(format!("{field}: {given:?} is unknown")))
+}

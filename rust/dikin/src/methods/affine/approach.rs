@@ -1,0 +1,66 @@
+//! Phase 1: the shortest move in the ellipsoid that would meet the rows.
+//!
+//! Minimizing an artificial variable whose column is the residual gives the same direction.
+
+use super::ellipsoid::Ellipsoid;
+use crate::linalg::kkt::Blocks;
+use crate::linalg::vector::norm_inf;
+use crate::linalg::{Halt, Pulse};
+use crate::methods::interior::face::Face;
+use crate::methods::interior::regularizer::{MOST_FACTORIZATIONS, Regularizer};
+use crate::methods::interior::state::Measures;
+
+/// The step that meets the rows is taken if it goes at most this share of the way to the boundary.
+const LAST_STEP: f64 = 0.9;
+/// The axis of a free variable, in units of the largest variable.
+const FREE_AXIS: f64 = 10.0;
+/// No variable needs to move further than this multiple of the residual. Cutting the axes there
+/// keeps the system well conditioned while the gaps of a face vanish.
+const RESIDUAL_REACH: f64 = 1e4;
+/// The metric outweighs Q by this much, since the objective has no say in feasibility.
+const METRIC_WEIGHT: f64 = 100.0;
+/// The regularization, against the weakest entry of the metric.
+const SHIFT: f64 = 1e-12;
+/// A step that would remove less than this share of the residual is jamming, and gets a push that
+/// widens the small gaps by about `PUSH`. Shorter steps than `SHORTEST` get no stronger one.
+const JAMMED: f64 = 0.3;
+const PUSH: f64 = 0.5;
+const SHORTEST: f64 = 1e-3;
+/// The share by which a direction, other than the last, may miss its equations.
+const ERROR_SHARE: f64 = 1e-3;
+
+pub(super) fn find_direction(
+    ellipsoid: &mut Ellipsoid,
+    now: &Measures,
+    centring: bool,
+    pulse: &mut dyn Pulse,
+) -> Result<(), Halt> {
+    let size = now.primal_size.max(1.0);
+    let axis = (FREE_AXIS * size).min(RESIDUAL_REACH * now.rows);
+    let force = METRIC_WEIGHT * now.dual_size.max(1.0);
+    let mut regularizer = Regularizer::new(SHIFT);
+    for _ in 0..MOST_FACTORIZATIONS {
+        ellipsoid.factor(force * axis, axis, regularizer.in_unit(force / axis), pulse)?;
+        ellipsoid.project_residual();
+        let reach = ellipsoid.boundary();
+        if centring && reach < JAMMED {
+            ellipsoid.project_push(force * axis, size, &Face::default());
+            ellipsoid.combine(PUSH / reach.max(SHORTEST));
+        }
+        let rows = if LAST_STEP * reach >= 1.0 { 0.0 } else { ERROR_SHARE * now.rows };
+        let accuracy = Blocks {
+            columns: ERROR_SHARE * norm_inf(ellipsoid.multiplier_change()).max(f64::MIN_POSITIVE),
+            rows: rows.max(ellipsoid.allowance.for_a_step(now.primal_size)),
+        };
+        if !regularizer.rebalance(ellipsoid.refine(accuracy, pulse)?) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// The whole step if it fits, and otherwise this `share` of the way to the boundary.
+pub(super) fn step_length(ellipsoid: &Ellipsoid, share: f64) -> f64 {
+    let boundary = ellipsoid.boundary();
+    if LAST_STEP * boundary >= 1.0 { 1.0 } else { share.min(LAST_STEP) * boundary }
+}

@@ -1,0 +1,95 @@
+//! Where the feasible methods start, and when they hold a point to be feasible.
+
+use super::sides;
+use super::state::State;
+use crate::linalg::vector::{larger, norm_inf};
+use crate::methods::Task;
+use crate::presolve::standard::StandardForm;
+use crate::problem::model::Interval;
+use crate::problem::settings::Tolerance;
+
+/// Phase 1 ends at this share of the tolerance. Without a strict interior it cannot end exactly,
+/// and what is left keeps the variables that must be zero a little above it.
+const LEFTOVER: f64 = 1e-3;
+/// The share of the largest variable that a residual may owe to rounding.
+const ROUNDING: f64 = 1e-14;
+/// A side this many gaps away from zero is not started from.
+const DISTANT: f64 = 1e3;
+/// A given point that misses the rows, or touches a side, moves in by this share of a normal gap.
+const NUDGE: f64 = 1e-3;
+
+/// A careful attempt starts this many times further from the sides.
+const CAREFUL_SPREAD: f64 = 300.0;
+/// The share of its allowance that one step may use up.
+const STEP_SHARE: f64 = 0.3;
+
+/// The residual that each row of the scaled problem may keep.
+pub(crate) struct Allowance(Vec<f64>);
+
+impl Allowance {
+    pub(crate) fn new(form: &StandardForm, tolerance: Tolerance) -> Self {
+        Self(
+            form.row_scales
+                .iter()
+                .map(|scale| LEFTOVER * tolerance.at(1.0) * scale.min(1.0))
+                .collect(),
+        )
+    }
+
+    /// The largest residual over its allowance, at a point whose largest variable is `size`.
+    pub(crate) fn excess(&self, residual: &[f64], size: f64) -> f64 {
+        residual
+            .iter()
+            .zip(&self.0)
+            .map(|(r, allowed)| r.abs() / allowed.max(ROUNDING * size))
+            .fold(0.0, larger)
+    }
+
+    /// What one step may add to any residual.
+    pub(crate) fn for_a_step(&self, size: f64) -> f64 {
+        STEP_SHARE * self.0.iter().copied().fold(1.0, f64::min).max(ROUNDING * size)
+    }
+}
+
+/// A point strictly inside the bounds, which may miss the rows. Unless one is given, it lies the
+/// size of the data inside each variable's nearest side.
+pub(crate) fn inner_start(task: &Task) -> State {
+    let (form, given, spread) =
+        (task.form, task.start, if task.careful { CAREFUL_SPREAD } else { 1.0 });
+    let mut state = State::zeros(form);
+    let size = data_size(form);
+    let inside = |bounds: Interval, gap: f64| {
+        let gap = gap.min(0.5 * (bounds.upper - bounds.lower));
+        Interval::new(bounds.lower + gap, bounds.upper - gap)
+    };
+    for (j, x) in state.point.x.iter_mut().enumerate() {
+        let (bounds, side) = (form.bounds(j), form.bounds(j).nearest_side());
+        *x = match given {
+            Some(given) => given[j],
+            None if side.abs() <= DISTANT * spread * size => {
+                inside(bounds, spread * size).nearest(side)
+            }
+            None => inside(bounds, spread * size).nearest(0.0),
+        };
+    }
+    if given.is_some() {
+        sides::distances(&mut state.sides.gaps, &state.point.x, &form.lower, &form.upper);
+        let rounding = ROUNDING * norm_inf(&state.point.x).max(1.0);
+        let misses = state.measure(form).rows > DISTANT * rounding;
+        if misses || state.sides.gaps.iter().any(|&gap| gap <= DISTANT * rounding) {
+            for (j, x) in state.point.x.iter_mut().enumerate() {
+                let bounds = form.bounds(j);
+                *x = inside(bounds, NUDGE * size.min(bounds.upper - bounds.lower)).nearest(*x);
+            }
+        }
+    }
+    sides::distances(&mut state.sides.gaps, &state.point.x, &form.lower, &form.upper);
+    state.sides.gaps.iter_mut().for_each(|gap| *gap = gap.max(f64::MIN_POSITIVE.sqrt()));
+    state
+}
+
+/// How large the right-hand sides and the bounds that exclude zero make the variables.
+pub(crate) fn data_size(form: &StandardForm) -> f64 {
+    let forced = (0..form.lower.len()).map(|j| form.bounds(j).nearest(0.0).abs());
+    forced.fold(norm_inf(&form.b).max(1.0), f64::max)
+}

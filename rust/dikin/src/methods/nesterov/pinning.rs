@@ -1,0 +1,70 @@
+//! Finds the variables that the rows pin to a side, when the feasible set has no interior.
+//!
+//! The paper assumes an interior. Without one, P never reaches t = 1, and the distances of those
+//! variables shrink with 1 − t. They are put on their sides and leave the barrier, well before
+//! they get too small to compute with.
+
+use super::Path;
+use crate::linalg::vector::norm_inf;
+use crate::methods::interior::face::Face;
+
+/// Distances are noted when the least is this share of the largest variable. A careful attempt
+/// waits longer, in case the interior is only thin.
+const FIRST_LOOK: f64 = 1e-5;
+const CAREFUL_FIRST_LOOK: f64 = 1e-7;
+/// The residual must then be within this multiple of it, or other distances are still settling.
+const NEARLY_MET: f64 = 1e3;
+/// They are looked at again when 1 − t has fallen to this share,
+const INTERVAL: f64 = 0.01;
+/// and those that have fallen to this share are pinned.
+const SHRUNK: f64 = 0.05;
+
+#[derive(Default)]
+pub(super) struct Pinning {
+    remaining: f64,
+    distances: Vec<f64>,
+}
+
+impl Pinning {
+    /// Watches P at 1 − t = `remaining`, with multipliers `y`. Tells whether it pinned anything.
+    pub(super) fn watch(&mut self, path: &mut Path, remaining: f64, y: &[f64]) -> bool {
+        let cube = &mut path.cube;
+        if self.distances.is_empty() {
+            let share = if path.task.careful { CAREFUL_FIRST_LOOK } else { FIRST_LOOK };
+            let small = share * norm_inf(&path.state.point.x).max(1.0);
+            if norm_inf(&path.state.primal_residual) < NEARLY_MET * small
+                && cube.moving().any(|j| cube.distance(j) < small)
+            {
+                self.remaining = remaining;
+                self.distances.extend((0..cube.len()).map(|j| cube.distance(j)));
+            }
+            return false;
+        }
+        if remaining > INTERVAL * self.remaining {
+            return false;
+        }
+        let leans = |j: usize| cube.slope(j) * path.form.a.column_dot(j, y) > 0.0;
+        let pinned: Vec<usize> = cube
+            .moving()
+            .filter(|&j| cube.distance(j) < SHRUNK * self.distances[j] && leans(j))
+            .collect();
+        self.distances.clear();
+        let side = |j: usize| if cube.slope(j) < 0.0 { j } else { path.state.lower_count + j };
+        let sides: Vec<usize> = pinned
+            .iter()
+            .filter(|&&j| !cube.leans_on_artificial_side(j))
+            .map(|&j| side(j))
+            .collect();
+        if sides.is_empty() {
+            return false;
+        }
+        sides
+            .iter()
+            .map(|&k| path.state.variable_of(k))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|j| cube.pin(j, &mut path.state.point.x[j]));
+        path.faces.push(Face::of(path.form, sides, y.to_vec()));
+        true
+    }
+}

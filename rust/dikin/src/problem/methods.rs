@@ -1,0 +1,178 @@
+//! The algorithms and their settings.
+//!
+//! Each default is the practical variant. `paper()` is the method as published, with its misprints
+//! corrected.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::error::Error;
+
+/// An algorithm.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Method {
+    /// Chosen from the problem's structure.
+    #[default]
+    Auto,
+    /// The primal-dual interior-point method.
+    PrimalDual,
+    /// Dikin's affine scaling.
+    Affine(Affine),
+    /// Gong and Xu's method for linear programs with many rows.
+    Ipmh(Ipmh),
+    /// Nesterov's path following with rank-one updates.
+    Nesterov(Nesterov),
+}
+
+impl Method {
+    /// Whether every iterate after the first feasible one is feasible and no worse.
+    pub(crate) fn is_monotone(self) -> bool {
+        matches!(self, Self::Affine(_) | Self::Ipmh(_) | Self::Nesterov(_))
+    }
+
+    pub(crate) fn validate(self) -> Result<(), Error> {
+        let step = match self {
+            Self::Affine(settings) => settings.step,
+            Self::Ipmh(settings) => Some(settings.step),
+            _ => None,
+        };
+        match step.filter(|&step| !(step > 0.0 && step < 1.0)) {
+            Some(step) => {
+                Err(Error::invalid("step", format!("must lie between 0 and 1, not {step}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "auto",
+            Self::PrimalDual => "primal-dual",
+            Self::Affine(_) => "affine",
+            Self::Ipmh(_) => "ipmh",
+            Self::Nesterov(_) => "nesterov",
+        })
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    /// A method by name, with its default settings.
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let all = [
+            Self::Auto,
+            Self::PrimalDual,
+            Self::Affine(Affine::default()),
+            Self::Ipmh(Ipmh::default()),
+            Self::Nesterov(Nesterov::default()),
+        ];
+        all.into_iter().find(|method| method.to_string() == name).ok_or_else(|| {
+            let names = all.map(|method| method.to_string()).join(", ");
+            Error::invalid("method", format!("{name:?} is not one of {names}"))
+        })
+    }
+}
+
+/// The settings of Dikin's affine scaling.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Affine {
+    /// The largest share of the way to the boundary that a step goes. `None` is the paper's step,
+    /// to the surface of the ellipsoid.
+    pub step: Option<f64>,
+    /// Whether Q enters the scaled system.
+    pub second_order: bool,
+    /// Whether long steps bend away from the boundary, as far as still lowers the objective.
+    pub centring: bool,
+}
+
+impl Default for Affine {
+    fn default() -> Self {
+        Self { step: Some(0.95), second_order: true, centring: true }
+    }
+}
+
+impl Affine {
+    /// The method of 1967.
+    pub fn paper() -> Self {
+        Self { step: None, second_order: false, centring: false }
+    }
+
+    pub(crate) fn centres(self) -> bool {
+        self.centring && self.step.is_some()
+    }
+}
+
+/// Which inequality rows enter the projection of [`Ipmh`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IpmhVariant {
+    /// The nearest ones, each weighted by its distance. No row is ever touched.
+    Weighted,
+    /// Those that a step has hit. One with a wrong multiplier leaves at each step.
+    Repaired,
+    /// The same, but a row leaves only when the direction has all but vanished.
+    Published,
+}
+
+/// The settings of Gong and Xu's method.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ipmh {
+    /// How rows are chosen.
+    pub variant: IpmhVariant,
+    /// The largest share of the way to a bound that a step goes.
+    pub step: f64,
+}
+
+impl Default for Ipmh {
+    fn default() -> Self {
+        Self { variant: IpmhVariant::Weighted, step: 0.9 }
+    }
+}
+
+impl Ipmh {
+    /// The method as published.
+    pub fn paper() -> Self {
+        Self { variant: IpmhVariant::Published, ..Self::default() }
+    }
+}
+
+/// How [`Nesterov`] brings its matrices up to date.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refresh {
+    /// Whichever of the other two costs fewer operations at that step.
+    Cheapest,
+    /// By rank-one updates, unless they have drifted.
+    Update,
+    /// By a new factorization.
+    Refactor,
+}
+
+/// The settings of Nesterov's method.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Nesterov {
+    /// Whether to take line searches and tenfold jumps along the path, not the paper's short steps.
+    pub long_steps: bool,
+    /// How the matrices follow the scaling.
+    pub refresh: Refresh,
+}
+
+impl Default for Nesterov {
+    fn default() -> Self {
+        Self { long_steps: true, refresh: Refresh::Cheapest }
+    }
+}
+
+impl Nesterov {
+    /// Methods P and M of 1988.
+    pub fn paper() -> Self {
+        Self { long_steps: false, refresh: Refresh::Update }
+    }
+}
