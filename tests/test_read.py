@@ -93,6 +93,18 @@ def test_forms_of_one_model(read, form):
     assert_is_the_model(read(FORMS[form]))
 
 
+def test_quadratic_terms_of_a_spare_row_are_dropped_with_it(read):
+    assert read(MODEL.replace("QUADOBJ", "QSECTION spare")).Q.nnz == 0
+
+
+def test_fixed_format_number_that_overruns_its_field_is_refused(read):
+    with pytest.raises(dikin.ReadError, match=r"line 6: .*past column 61"):
+        read(
+            "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n"
+            "    MY X      COST                2.   ROW 1     1.2345678901e+05\nENDATA\n"
+        )
+
+
 def test_fixed_format_with_spaces_in_names(read):
     problem = read(
         "NAME\nROWS\n N  COST\n G  ROW 1\nCOLUMNS\n"
@@ -120,6 +132,12 @@ def test_fixed_format_with_spaces_in_names(read):
         ("QUADOBJ", "QCMATRIX up", 30, "quadratic rows"),
         ("QUADOBJ", "QSECTION up", 29, "quadratic rows"),
         ("QUADOBJ", "SOS", 30, "SOS"),
+        ("QUADOBJ", "QSECTION nowhere", 29, "not in ROWS"),
+        ("y y -2", "x y 1", 32, "mirror image"),
+        ("UP b y -1", "UP other x 9", 27, "two sets"),
+        ("UP b y -1", "LO b y 1e30", 27, "infinite"),
+        ("    down 3", "    down 1e30", 21, "infinite"),
+        ("    down 3", "    profit 3", 21, "two right-hand sides"),
         ("ENDATA\n", "", 32, "cut short"),
     ],
 )

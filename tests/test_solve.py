@@ -53,6 +53,7 @@ def test_textbook_maximization():
         ),
         ({"c": [1], "A": [[1e-10]], "row_lower": 1}, "optimal", 1e10),
         ({"c": [-1], "A": [[1e-10]], "row_upper": 1}, "optimal", -1e10),
+        ({"c": [1e4, -1e4], "lower": [1e4, 0], "upper": [2e4, 1e4]}, "optimal", 0),
         ({"c": [-1], "Q": [[1e-12]]}, "optimal", -5e11),
     ],
 )
@@ -67,6 +68,36 @@ def test_edge_cases(fields, status, objective):
 def test_nearly_parallel_rows_are_not_called_infeasible():
     problem = dikin.Problem([0, 0], A=[[1, -1], [1, -1 - 1e-9]], row_lower=[0, 1], row_upper=[0, 1])
     assert dikin.solve(problem).status in ("optimal", "inaccurate")
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "affine", "ipmh", "nesterov"])
+@pytest.mark.parametrize("penalty", [1e9, 1e12])
+def test_a_huge_cost_does_not_hide_a_small_one(method, penalty):
+    A = [[-1, 1, -1], [1, 1, -2], [1, -1, 1]]
+    fields = {"A": A, "row_upper": [1, 1, 5], "lower": [1, 0, 0]}
+    result = dikin.solve(dikin.Problem([penalty, -1, 0], **fields), method=method)
+    assert result.status == "unbounded"
+    result = dikin.solve(
+        dikin.Problem([penalty, -1, 0], upper=[None, 1e8, None], **fields), method=method
+    )
+    assert result.status == "inaccurate" or result.objective == pytest.approx(penalty - 1e8, 1e-7)
+
+    A, sides = [[1, 1, -1], [-1, -1, 1.001], [-1, -1, -1]], [1, 1, -1]
+    seen = []
+    problem = dikin.Problem([penalty, -1, -1], A=A, row_upper=sides, lower=0)
+    dikin.solve(problem, method=method, callback=seen.append)
+    assert all(iterate.bound is None or iterate.bound <= -4001 + 1e-3 for iterate in seen)
+
+
+def test_rounding_at_a_runaway_point_does_not_pass_for_optimal():
+    A, sides = [[-9, -3], [-6, -2], [6, -4]], {"row_lower": [0, -1, -18], "row_upper": [0, 0, None]}
+    problem = dikin.Problem(
+        [-5, -1], Q=[[81, 27], [27, 9]], A=A, lower=[-4, None], upper=[None, 6], **sides
+    )
+    assert (
+        dikin.solve(problem, method=dikin.methods.Affine(step=0.67, centring=False)).status
+        == "unbounded"
+    )
 
 
 def test_tiny_costs_still_show_a_ray():

@@ -1,6 +1,6 @@
 //! The primal, dual and gap errors of a point.
 
-use super::sum::Sum;
+use super::sum::{Exact, Sum};
 use crate::linalg::vector::larger;
 use crate::problem::model::{Model, Point};
 use crate::problem::settings::Tolerance;
@@ -8,16 +8,21 @@ use crate::problem::solution::Errors;
 
 /// A violation this many times what the row's side alone would allow is not mere inaccuracy.
 const REAL_VIOLATION: f64 = 1e4;
-/// Rounding up to this relative size is accepted even under a tighter tolerance.
+/// The same for a dual residual, against the terms of its own column.
+const REAL_RESIDUAL: f64 = 100.0;
+/// Rounding up to this relative size is accepted even under a tighter tolerance. Beyond it, errors
+/// are summed again without rounding.
 const TRUSTED_ROUNDING: f64 = 1e-8;
+/// Beyond this, no user could confirm the answer in double precision.
+const MOST_ROUNDING: f64 = 1e-5;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Assessment {
     pub(crate) objective: f64,
     /// The dual objective, less what the dual residual could be hiding near x.
     pub(crate) bound: f64,
-    /// Whether the dual residual is within tolerance of the gradient alone. Huge multipliers
-    /// cannot then make a false bound pass.
+    /// Whether the dual residual is within tolerance both of the gradient and of each column's own
+    /// terms. Neither huge multipliers nor a huge cost can then make a false bound pass.
     pub(crate) is_dual_feasible: bool,
     /// Whether x is so large that a row could be missed by a real amount and still pass.
     pub(crate) may_hide_violation: bool,
@@ -67,22 +72,40 @@ impl<'a> Examiner<'a> {
         self.rows.fill(Sum::default());
         let (mut dual, mut dual_terms, mut gradient_scale, mut multiplier_scale) =
             (0.0, 0.0, 0.0, 0.0);
-        let (mut linear, mut quadratic, mut hidden) = (0.0, 0.0, 0.0);
+        let (mut linear, mut quadratic, mut hidden, mut forgone) = (0.0, 0.0, 0.0, 0.0);
+        let mut columns_hold = true;
         // Maxima pass over a NaN, so a sum of everything watches for one.
         let mut everything = 0.0;
         for (j, &c) in model.c.iter().enumerate() {
-            let mut aty = Sum::default();
-            for (i, a) in model.a.entries(j) {
-                self.rows[i].add(a * x[j]);
-                aty.add(a * y[i]);
+            let (mut aty, (_, column)) = (Sum::default(), model.a.column(j));
+            if model.a.is_full(column) {
+                aty = Sum::of_dense_column(column, y, x[j], &mut self.rows);
+            } else {
+                for (i, a) in model.a.entries(j) {
+                    self.rows[i].add(a * x[j]);
+                    aty.add(a * y[i]);
+                }
             }
             let qx = Sum::of(model.q.entries(j).map(|(k, q)| q * x[k]));
-            let residual = (qx.value + c - aty.value - z[j]).abs();
+            let signed = qx.value + c - aty.value - z[j];
+            let residual = signed.abs();
             dual = larger(dual, residual);
             dual_terms = larger(dual_terms, qx.size + aty.size);
             gradient_scale = larger(gradient_scale, larger(qx.value.abs(), c.abs()));
             multiplier_scale = larger(multiplier_scale, larger(aty.value.abs(), z[j].abs()));
-            hidden += residual * x[j].abs();
+            // Beside a huge cost elsewhere, a whole cost can pass as a residual. It is then worth
+            // what moving this variable to its bound would gain.
+            let own_terms = 1.0 + c.abs() + qx.size + aty.size;
+            if residual
+                > REAL_RESIDUAL * self.tolerance.at(own_terms).max(TRUSTED_ROUNDING * own_terms)
+            {
+                let side = model.bounds[j].side(signed);
+                forgone += residual * (x[j] - side).abs();
+                hidden -= signed * side;
+            } else {
+                hidden += residual * x[j].abs();
+                columns_hold &= residual <= self.tolerance.at(own_terms);
+            }
             linear += c * x[j];
             quadratic += qx.value * x[j];
             everything += residual;
@@ -98,11 +121,24 @@ impl<'a> Examiner<'a> {
         }
 
         let varying = 0.5 * quadratic + linear;
-        let (objective, gap) = (varying + model.offset, (quadratic + linear - support.value).abs());
+        let (objective, mut gap) =
+            (varying + model.offset, (quadratic + linear - support.value).abs());
+        let dual_scale = 1.0 + gradient_scale.max(multiplier_scale);
+        let gap_scale = 1.0 + objective.abs().max(varying.abs());
+        // What remains of huge terms may be small only by the luck of rounding.
+        let rounding = f64::EPSILON * (dual_terms / dual_scale).max(support.size / gap_scale);
+        if rounding > TRUSTED_ROUNDING && rounding <= MOST_ROUNDING {
+            (dual, gap) = exact_dual_and_gap(model, x, y, z);
+        }
+        let doubt = rounding / MOST_ROUNDING;
         let mut excess = Errors {
             primal: primal_excess,
-            dual: self.excess(dual, dual_terms, gradient_scale.max(multiplier_scale)),
-            gap: self.excess(gap, support.size, objective.abs().max(varying.abs())),
+            dual: dual / self.tolerance.at(dual_scale),
+            gap: (gap.max(forgone) / self.tolerance.at(gap_scale)).max(if doubt > 1.0 {
+                doubt
+            } else {
+                0.0
+            }),
         };
         if !(everything + gap + objective).is_finite() {
             excess = Errors { primal: f64::INFINITY, dual: f64::INFINITY, gap: f64::INFINITY };
@@ -112,18 +148,30 @@ impl<'a> Examiner<'a> {
             bound: support.value - 0.5 * quadratic + model.offset
                 - hidden
                 - f64::EPSILON * support.size,
-            is_dual_feasible: excess.dual.is_finite()
-                && self.excess(dual, dual_terms, gradient_scale) <= 1.0,
+            is_dual_feasible: columns_hold
+                && (excess.dual + hidden).is_finite()
+                && dual.max(f64::EPSILON * dual_terms) <= self.tolerance.at(1.0 + gradient_scale),
             may_hide_violation,
             errors: Errors { primal, dual, gap },
             excess,
         }
     }
+}
 
-    /// An error over what is allowed at this scale. If it is what remains of huge `terms`, it may be
-    /// small only by the luck of rounding, and their rounding counts instead.
-    fn excess(&self, error: f64, terms: f64, scale: f64) -> f64 {
-        let allowed = self.tolerance.at(1.0 + scale);
-        (error / allowed).max(f64::EPSILON * terms / allowed.max(TRUSTED_ROUNDING * (1.0 + scale)))
+fn exact_dual_and_gap(model: &Model, x: &[f64], y: &[f64], z: &[f64]) -> (f64, f64) {
+    let (mut dual, mut gap) = (0.0, Exact::default());
+    let sides = model.rows.iter().zip(y).chain(model.bounds.iter().zip(z));
+    sides
+        .filter(|(_, multiplier)| **multiplier != 0.0)
+        .for_each(|(sides, &m)| gap.add_product(-m, sides.side(m)));
+    for (j, &c) in model.c.iter().enumerate() {
+        let mut gradient = Exact::default();
+        gradient.add_product(c, 1.0);
+        model.q.entries(j).for_each(|(k, q)| gradient.add_product(q, x[k]));
+        gradient.parts().into_iter().for_each(|part| gap.add_product(part, x[j]));
+        model.a.entries(j).for_each(|(i, a)| gradient.add_product(-a, y[i]));
+        gradient.add_product(z[j], -1.0);
+        dual = larger(dual, gradient.value().abs());
     }
+    (dual, gap.value().abs())
 }

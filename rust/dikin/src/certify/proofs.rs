@@ -132,7 +132,13 @@ impl<'a> Prover<'a> {
             }
         }
         // The residue is in the units of the matrices, and the descent in those of the costs.
-        let units = norm_inf(&model.c) / norm_inf(&model.a.values).max(norm_inf(&model.q.values));
+        let cost = model
+            .c
+            .iter()
+            .zip(&*d)
+            .filter(|(_, d)| **d != 0.0)
+            .fold(0.0, |most, (c, _)| larger(most, c.abs()));
+        let units = cost / norm_inf(&model.a.values).max(norm_inf(&model.q.values));
         conclude(
             spoilt,
             cleaned,

@@ -1,5 +1,7 @@
 //! Sums that remember how much has cancelled in them.
 
+use crate::linalg::vector::{dot, reduce};
+
 /// A sum, with the size of its terms.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sum {
@@ -13,9 +15,40 @@ impl Sum {
         self.size += term.abs();
     }
 
+    /// The sum of `column` times `y`. Also adds `column` times `x` to the `rows`.
+    pub(super) fn of_dense_column(column: &[f64], y: &[f64], x: f64, rows: &mut [Self]) -> Self {
+        rows.iter_mut().zip(column).for_each(|(row, a)| row.add(a * x));
+        Self { value: dot(column, y), size: reduce(column, y, |a, y| (a * y).abs(), |a, b| a + b) }
+    }
+
     pub(super) fn of(terms: impl Iterator<Item = f64>) -> Self {
         let mut sum = Self::default();
         terms.for_each(|term| sum.add(term));
         sum
+    }
+}
+
+/// A sum of products in twice the working precision, after Ogita, Rump and Oishi.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Exact {
+    rounded: f64,
+    error: f64,
+}
+
+impl Exact {
+    pub(super) fn add_product(&mut self, a: f64, b: f64) {
+        let product = a * b;
+        let sum = self.rounded + product;
+        let taken = sum - self.rounded;
+        self.error += (self.rounded - (sum - taken)) + (product - taken) + a.mul_add(b, -product);
+        self.rounded = sum;
+    }
+
+    pub(super) fn parts(self) -> [f64; 2] {
+        [self.rounded, self.error]
+    }
+
+    pub(super) fn value(self) -> f64 {
+        self.rounded + self.error
     }
 }

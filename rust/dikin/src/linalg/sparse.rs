@@ -2,6 +2,11 @@
 
 use nalgebra::DMatrix;
 
+use super::vector::{axpy, dot};
+
+/// Below this length, a call to a SIMD kernel costs more than it saves.
+const SHORTEST_DENSE: usize = 16;
+
 /// A sparse matrix in compressed columns, with sorted rows and no stored zeros.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SparseMatrix {
@@ -146,7 +151,7 @@ impl SparseMatrix {
         }
         for (j, &x) in x.iter().enumerate() {
             let (rows, values) = self.column(j);
-            scatter(ax, x, rows, values);
+            if self.is_full(values) { axpy(ax, x, values) } else { scatter(ax, x, rows, values) }
         }
     }
 
@@ -155,10 +160,15 @@ impl SparseMatrix {
         let (y, ax) = (&y[..self.nrows], &mut ax[..self.nrows]);
         ax.fill(0.0);
         for (j, (&x, aty)) in x.iter().zip(aty).enumerate() {
-            let mut sum = 0.0;
-            for (i, value) in self.entries(j) {
-                ax[i] += value * x;
-                sum += value * y[i];
+            let ((rows, values), mut sum) = (self.column(j), 0.0);
+            if self.is_full(values) {
+                axpy(ax, x, values);
+                sum = dot(values, y);
+            } else {
+                for (&i, value) in rows.iter().zip(values) {
+                    ax[i as usize] += value * x;
+                    sum += value * y[i as usize];
+                }
             }
             *aty = sum;
         }
@@ -166,7 +176,13 @@ impl SparseMatrix {
 
     pub(crate) fn column_dot(&self, j: usize, y: &[f64]) -> f64 {
         let (rows, values) = self.column(j);
-        gather(y, rows, values)
+        if self.is_full(values) { dot(values, y) } else { gather(y, rows, values) }
+    }
+
+    /// Whether a column's values form a dense vector that is long enough for the SIMD kernels.
+    #[inline]
+    pub(crate) fn is_full(&self, values: &[f64]) -> bool {
+        values.len() == self.nrows && self.nrows >= SHORTEST_DENSE
     }
 }
 

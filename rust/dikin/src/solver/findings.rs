@@ -33,6 +33,8 @@ pub(super) struct Findings<'a> {
     pub(super) best_assessment: Option<Assessment>,
     best_rank: Rank,
     pub(super) bound: Option<f64>,
+    /// The point whose multipliers gave it.
+    bounding: Point,
     /// Whether the best point passed the check for optimality.
     pub(super) has_optimum: bool,
     /// Whether the optimum is so large that it might belong to an infeasible problem.
@@ -56,6 +58,7 @@ impl<'a> Findings<'a> {
             best_assessment: None,
             best_rank: Rank::Unusable,
             bound: None,
+            bounding: Point::zeros(&model.a),
             has_optimum: false,
             doubted: false,
             feasible: false,
@@ -123,8 +126,9 @@ impl<'a> Findings<'a> {
         if self.has_optimum {
             return;
         }
-        if assessment.is_dual_feasible {
-            self.bound = Some(self.bound.map_or(assessment.bound, |old| old.max(assessment.bound)));
+        if assessment.is_dual_feasible && self.bound.is_none_or(|old| old < assessment.bound) {
+            self.bound = Some(assessment.bound);
+            self.bounding.copy_from(&self.candidate);
         }
         let (primal, worst) =
             (assessment.excess.primal * self.allowed, assessment.worst_excess() * self.allowed);
@@ -169,6 +173,18 @@ impl<'a> Findings<'a> {
         (self.has_optimum, self.doubted) = (true, assessment.may_hide_violation);
         self.bound = Some(assessment.bound.min(assessment.objective));
         true
+    }
+
+    /// A feasible method can reach the optimum and its multipliers at different iterates.
+    pub(super) fn try_best_with_bound(&mut self) {
+        let (Some((_, best)), Some(bound)) = (self.incumbent(), self.bound) else { return };
+        // Purely relative, since no method vouches for the scale of this pair.
+        if best.objective - bound <= self.allowed * best.objective.abs() {
+            self.candidate.copy_from(&self.bounding);
+            self.candidate.x.copy_from_slice(&self.best.x);
+            let assessment = self.assess_candidate();
+            self.try_optimum(assessment);
+        }
     }
 
     fn keep_candidate(&mut self, assessment: Assessment) {

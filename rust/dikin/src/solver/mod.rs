@@ -62,7 +62,7 @@ impl<'a, 'h> Run<'a, 'h> {
         if let Some(x0) = &self.settings.x0 {
             self.findings.candidate.x.copy_from_slice(x0);
             let assessment = self.findings.assess_candidate();
-            self.findings.consider_candidate(assessment, false);
+            self.findings.consider_candidate(assessment, assessment.may_hide_violation);
             if self.findings.incumbent().is_some() && self.watch.wants_iterate() {
                 self.show(assessment);
             }
@@ -77,6 +77,9 @@ impl<'a, 'h> Run<'a, 'h> {
                     self.watch.note(format_args!("Starting again with other settings"));
                 }
                 self.attempt(model, Goal::Optimum, plan);
+            }
+            if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
+                self.findings.try_best_with_bound();
             }
             // A plan on all rows follows, and the questions are left to it.
             if plan.selects_rows {

@@ -10,7 +10,7 @@ use crate::problem::settings::Settings;
 /// From this many inequality rows for each column, and this many nonzeros, choosing among the rows
 /// measures faster than factoring them all.
 const TALL_RATIO: usize = 50;
-const TALL_NONZEROS: usize = 100_000;
+const TALL_NONZEROS: usize = 20_000;
 
 /// The choices of one attempt.
 #[derive(Debug, Clone, Copy, PartialEq)]

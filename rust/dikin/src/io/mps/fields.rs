@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// The character columns of the six fields of a fixed-format line.
 const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
+/// From here on, a punched card held its sequence number.
+const SEQUENCE_FIELD: usize = 72;
 /// Text quoted in a message is cut to this many characters.
 const QUOTED_LENGTH: usize = 60;
 
@@ -34,7 +36,11 @@ impl Layout {
             fields.extend(Some(field.trim()).filter(|field| !field.is_empty()));
             end = span.end;
         }
-        Ok(())
+        let rest = line.get(end.min(line.len())..SEQUENCE_FIELD.min(line.len())).unwrap_or("?");
+        if rest.trim().is_empty() || (rest.starts_with(' ') && is_comment(rest.trim_start())) {
+            return Ok(());
+        }
+        Err(format!("{} runs past column {end}", quoted(line.trim())))
     }
 }
 

@@ -119,9 +119,7 @@ fn start_section<'a>(
         (Section::Sense | Section::ObjectiveName, Some(word)) => {
             read_record(records, Some(section), &[word])
         }
-        (Section::Triangle, Some(row)) if records.is_constraint(row) => {
-            Err(format!("row {} is quadratic: quadratic rows are not supported", quoted(row)))
-        }
+        (Section::Triangle | Section::Matrix, row) => records.start_quadratic(row),
         _ => Ok(()),
     }
 }

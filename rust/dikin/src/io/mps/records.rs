@@ -1,7 +1,7 @@
 //! The meaning of each kind of MPS record.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 use super::fields::{finite_number, is_comment, number, quoted};
 use crate::linalg::sparse::SparseMatrix;
@@ -50,6 +50,8 @@ struct Column<'a> {
     cost: f64,
     lower: Option<f64>,
     upper: Option<f64>,
+    /// The set that its bounds came from.
+    set: Option<&'a str>,
 }
 
 #[derive(Default)]
@@ -58,13 +60,16 @@ pub(super) struct Records<'a> {
     maximize: bool,
     objective_name: Option<&'a str>,
     has_objective: bool,
-    offset: f64,
+    negated_offset: Option<f64>,
     roles: HashMap<&'a str, Role>,
     rows: Vec<Row<'a>>,
     column_index: HashMap<&'a str, usize>,
     columns: Vec<Column<'a>>,
     a: Vec<(usize, usize, f64)>,
     q: Vec<(usize, usize, f64)>,
+    /// The off-diagonal positions that a triangle has listed.
+    listed: HashSet<(usize, usize)>,
+    skips_quadratic: bool,
 }
 
 impl<'a> Records<'a> {
@@ -72,8 +77,23 @@ impl<'a> Records<'a> {
         Self { relax, ..Self::default() }
     }
 
-    pub(super) fn is_constraint(&self, name: &str) -> bool {
-        matches!(self.roles.get(name), Some(Role::Constraint(_)))
+    /// Opens a section of quadratic terms, which belong to the objective unless `row` says otherwise.
+    pub(super) fn start_quadratic(&mut self, row: Option<&str>) -> Result<(), String> {
+        let role = match row.map(|name| (name, self.roles.get(name))) {
+            Some((name, Some(Role::Constraint(_)))) => {
+                return Err(format!(
+                    "row {} is quadratic: quadratic rows are not supported",
+                    quoted(name)
+                ));
+            }
+            Some((name, None)) if !is_comment(name) => {
+                return Err(format!("row {} is not in ROWS", quoted(name)));
+            }
+            Some((_, Some(&role))) => role,
+            _ => Role::Objective,
+        };
+        self.skips_quadratic = role == Role::Spare;
+        Ok(())
     }
 
     pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
@@ -133,7 +153,7 @@ impl<'a> Records<'a> {
         let j = match self.columns.last() {
             Some(last) if last.name == name => self.columns.len() - 1,
             _ => *self.column_index.entry(name).or_insert_with(|| {
-                self.columns.push(Column { name, cost: 0.0, lower: None, upper: None });
+                self.columns.push(Column { name, cost: 0.0, lower: None, upper: None, set: None });
                 self.columns.len() - 1
             }),
         };
@@ -150,10 +170,16 @@ impl<'a> Records<'a> {
     pub(super) fn rhs(&mut self, fields: &[&str]) -> Result<(), String> {
         for (role, value) in self.pairs_of_set(fields)?.into_iter().flatten() {
             match role {
-                Role::Objective => self.offset = 0.0 - value,
+                Role::Objective if value.is_infinite() => {
+                    return Err("the objective's constant is not finite".into());
+                }
+                Role::Objective => {
+                    set_once(&mut self.negated_offset, value, "objective", "right-hand sides")?
+                }
                 Role::Constraint(i) => {
                     let row = &mut self.rows[i];
                     set_once(&mut row.rhs, value, row.name, "right-hand sides")?;
+                    check_attainable(row.sides(), row.name)?;
                 }
                 Role::Spare => {}
             }
@@ -171,7 +197,7 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    pub(super) fn bound(&mut self, fields: &[&str]) -> Result<(), String> {
+    pub(super) fn bound(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let (kind, rest) = fields.split_first().ok_or("expected a bound type")?;
         let kind = kind.to_ascii_uppercase();
         let takes_value = match kind.as_str() {
@@ -211,8 +237,14 @@ impl<'a> Records<'a> {
             "PL" => (None, Some(f64::INFINITY)),
             _ => (Some(0.0), Some(1.0)),
         };
-        (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
-        Ok(())
+        let set = rest.first().copied().filter(|&set| set != name);
+        let overwrites = lower.and(column.lower).or(upper.and(column.upper)).is_some();
+        if overwrites && set.zip(column.set).is_some_and(|(new, old)| new != old) {
+            return Err(format!("column {} has bounds in two sets: keep one", quoted(name)));
+        }
+        (column.lower, column.upper, column.set) =
+            (lower.or(column.lower), upper.or(column.upper), set);
+        check_attainable(Interval::new(lower.unwrap_or(0.0), upper.unwrap_or(0.0)), name)
     }
 
     /// An entry of Q. In a `triangle`, it stands for its mirror image too.
@@ -220,8 +252,15 @@ impl<'a> Records<'a> {
         let [first, second, value] = exactly(fields, "two columns and a value")?;
         let (i, j, value) =
             (self.column_named(first)?, self.column_named(second)?, finite_number(value)?);
+        if self.skips_quadratic {
+            return Ok(());
+        }
         self.q.push((i, j, value));
         if triangle && i != j {
+            self.listed.insert((i, j));
+            if self.listed.contains(&(j, i)) {
+                return Err("this entry's mirror image is listed too: give one triangle, or name the section QMATRIX".into());
+            }
             self.q.push((j, i, value));
         }
         Ok(())
@@ -247,7 +286,7 @@ impl<'a> Records<'a> {
             .row_upper(rows.iter().map(|row| row.sides().upper).collect())
             .lower(columns.iter().map(lower).collect())
             .upper(columns.iter().map(|column| column.upper.unwrap_or(f64::INFINITY)).collect())
-            .offset(self.offset)
+            .offset(0.0 - self.negated_offset.unwrap_or(0.0))
             .maximize(self.maximize)
             .row_names(rows.iter().map(|row| row.name.into()).collect())
             .column_names(columns.iter().map(|column| column.name.into()).collect()))
@@ -310,6 +349,13 @@ fn exactly<'a, const N: usize>(fields: &[&'a str], expected: &str) -> Result<[&'
         Some((wanted, rest)) if rest.first().is_none_or(|field| is_comment(field)) => Ok(*wanted),
         _ => Err(format!("expected {expected}, found {}", quoted(&fields.join(" ")))),
     }
+}
+
+fn check_attainable(sides: Interval, name: &str) -> Result<(), String> {
+    if sides.lower >= INFINITE_SIDE || sides.upper <= -INFINITE_SIDE {
+        return Err(format!("{} would have to be infinite", quoted(name)));
+    }
+    Ok(())
 }
 
 fn set_once(slot: &mut Option<f64>, value: f64, row: &str, what: &str) -> Result<(), String> {

@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::cube::PINNED_AXIS;
 use crate::linalg::inverse::{invert_definite, product};
 use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::vector::dot;
 use crate::linalg::{Halt, Pulse};
 
 /// An update whose denominator is smaller has cancelled too many digits.
@@ -20,9 +21,15 @@ impl Scaling {
     fn multiply(&self, vector: &DVector<f64>, out: &mut DVector<f64>) {
         match self {
             Self::Diagonal(b) => out.zip_zip_apply(b, vector, |out, b, value| *out = b * value),
-            Self::Full(b) => out.gemv(1.0, b, vector, 0.0),
+            Self::Full(b) => multiply_transposed(out, b, vector),
         }
     }
+}
+
+/// out = matrixᵀ vector. nalgebra's own product cannot choose its SIMD at run time.
+fn multiply_transposed(out: &mut DVector<f64>, matrix: &DMatrix<f64>, vector: &DVector<f64>) {
+    let columns = matrix.as_slice().chunks_exact(matrix.nrows().max(1));
+    out.iter_mut().zip(columns).for_each(|(out, column)| *out = dot(column, vector.as_slice()));
 }
 
 pub(super) struct Inverses {
@@ -90,7 +97,7 @@ impl Inverses {
                 delta / denominator
             }
         };
-        self.hu.gemv(1.0, &self.h, &self.u, 0.0);
+        multiply_transposed(&mut self.hu, &self.h, &self.u);
         let denominator = 1.0 - alpha * self.u.dot(&self.hu);
         self.h.ger(alpha / denominator, &self.hu, &self.hu, 1.0);
         denominator >= LEAST_DENOMINATOR
@@ -103,7 +110,7 @@ impl Inverses {
         self.u.copy_from_slice(g);
         self.b.multiply(&self.f, &mut self.v);
         self.u.gemv(1.0, &self.a, &self.v, -1.0);
-        self.hu.gemv(1.0, &self.h, &self.u, 0.0);
+        multiply_transposed(&mut self.hu, &self.h, &self.u);
         self.f.gemv_tr(-1.0, &self.a, &self.hu, 1.0);
         self.b.multiply(&self.f, &mut self.v);
         f.copy_from_slice(self.v.as_slice());

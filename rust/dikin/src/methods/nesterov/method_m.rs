@@ -48,6 +48,7 @@ pub(super) fn follow(path: &mut Path, monitor: &mut dyn Monitor) -> Result<Endin
         }
         // Beyond this t nothing is gained, and the steps only centre.
         let last_t = path.control.least_mu(&now).recip();
+        m.set_gradient(path);
         if long_steps {
             m.long_step(path, last_t, monitor)?
         } else {
@@ -140,7 +141,6 @@ impl<'a> MethodM<'a> {
         last_t: f64,
         monitor: &mut dyn Monitor,
     ) -> Result<(), Halt> {
-        self.set_gradient(path);
         self.find_newton(path, monitor)?;
         self.estimate_duals(path);
         path.cube.advance(&mut path.state.point.x, PARAMETERS.h(), &self.newton);
@@ -158,7 +158,6 @@ impl<'a> MethodM<'a> {
         last_t: f64,
         monitor: &mut dyn Monitor,
     ) -> Result<(), Halt> {
-        self.set_gradient(path);
         let decrement = self.find_newton(path, monitor)?;
         self.estimate_duals(path);
         if decrement <= CENTRED && self.t < last_t {
