@@ -1,23 +1,33 @@
-"""Linear and convex quadratic programming, with every verdict checked on the original data."""
+"""Linear, quadratic and product programming, with every verdict checked on the original data."""
 
 from dikin import methods, nesterov
+from dikin._basis import Basis
+from dikin._conflict import Iis, iis
 from dikin._core import VERSION as _VERSION
 from dikin._errors import NotConvexError, ReadError
 from dikin._problem import Problem, read
+from dikin._product import ProductProblem
+from dikin._ranging import Ranging, ranging
 from dikin._result import Errors, Iterate, Result, Status
 from dikin._solve import solve
 
 __version__ = _VERSION
 __all__ = [
+    "Basis",
     "Errors",
+    "Iis",
     "Iterate",
     "NotConvexError",
     "Problem",
+    "ProductProblem",
+    "Ranging",
     "ReadError",
     "Result",
     "Status",
+    "iis",
     "methods",
     "nesterov",
+    "ranging",
     "read",
     "solve",
 ]

@@ -44,6 +44,12 @@ def number(name: str, value: Any) -> float:
     return float(array.item())
 
 
+def flag(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise ValueError(f"{name}: must be True or False, not {value!r}")
+    return bool(value)
+
+
 def count(name: str, value: Any, least: int) -> int:
     try:
         whole = operator.index(value)

@@ -1,9 +1,8 @@
-from collections.abc import Callable
-from typing import Any, Self, final
+from typing import Any, Self, TypeAlias, final
 
 from dikin._arrays import Indices, SparseParts, Vector
 
-__all__ = ["VERSION", "Problem", "read", "solve"]
+__all__ = ["VERSION", "Problem", "Product", "iis", "ranging", "read", "solve", "solve_product"]
 
 VERSION: str
 
@@ -36,16 +35,17 @@ class Problem:
     def row_names(self) -> list[str] | None: ...
     def column_names(self) -> list[str] | None: ...
 
+@final
+class Product:
+    def __new__(cls, first: Problem, d: Vector, beta: float) -> Self: ...
+    def d(self) -> Vector: ...
+    def beta(self) -> float: ...
+
+_Outcome: TypeAlias = tuple[tuple[Any, ...], BaseException | None]
+_Members: TypeAlias = list[tuple[int, str]]
+
 def read(path: str, relax: bool) -> Problem: ...
-def solve(
-    problem: Problem,
-    method: object,
-    tol: float,
-    tol_abs: float,
-    time_limit: float | None,
-    max_iter: int | None,
-    threads: int | None,
-    x0: Vector | None,
-    callback: Callable[..., object] | None,
-    log: Callable[[str], object] | None,
-) -> tuple[tuple[Any, ...], BaseException | None]: ...
+def solve(problem: Problem, options: tuple[Any, ...], watchers: tuple[Any, ...]) -> _Outcome: ...
+def solve_product(problem: Product, options: tuple[Any, ...], watchers: tuple[Any, ...]) -> _Outcome: ...
+def ranging(problem: Problem, basis: tuple[bytes, bytes]) -> list[Vector]: ...
+def iis(problem: Problem, time_limit: float | None) -> tuple[str, _Members, _Members, bool]: ...

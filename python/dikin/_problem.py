@@ -17,7 +17,81 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 
-class Problem:
+class Polyhedral:
+    """What the problems over rows and bounds share."""
+
+    _data: _core.Problem
+
+    @cached_property
+    def c(self) -> Vector:
+        """The linear costs."""
+        return read_only(self._data.c())
+
+    @property
+    def A(self) -> csc_array:
+        """The matrix of the rows."""
+        return _sparse(*self._data.a(), shape=self._data.shape())
+
+    @cached_property
+    def row_lower(self) -> Vector:
+        """The rows' lower sides, -inf where absent."""
+        return read_only(self._data.row_lower())
+
+    @cached_property
+    def row_upper(self) -> Vector:
+        """The rows' upper sides, inf where absent."""
+        return read_only(self._data.row_upper())
+
+    @cached_property
+    def lower(self) -> Vector:
+        """The variables' lower bounds, -inf where absent."""
+        return read_only(self._data.lower())
+
+    @cached_property
+    def upper(self) -> Vector:
+        """The variables' upper bounds, inf where absent."""
+        return read_only(self._data.upper())
+
+    @property
+    def maximize(self) -> bool:
+        """Whether the objective is maximized."""
+        return self._data.maximize()
+
+    @cached_property
+    def row_names(self) -> tuple[str, ...] | None:
+        """The rows' names, if they were given."""
+        names = self._data.row_names()
+        return None if names is None else tuple(names)
+
+    @cached_property
+    def column_names(self) -> tuple[str, ...] | None:
+        """The variables' names, if they were given."""
+        names = self._data.column_names()
+        return None if names is None else tuple(names)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a problem is immutable: make a new one to change {name}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a problem is immutable")
+
+    def __repr__(self) -> str:
+        rows, columns = self._data.shape()
+        sense = "maximize" if self.maximize else "minimize"
+        return f"<dikin.{type(self).__name__}: {sense} over {rows} rows and {columns} columns>"
+
+    def _fields(self) -> dict[str, Any]:
+        names = "c row_lower row_upper lower upper maximize row_names column_names".split()
+        return {name: getattr(self, name) for name in names} | {"A": self._data.a()}
+
+    @staticmethod
+    def _arguments(state: dict[str, Any]) -> dict[str, Any]:
+        fields = _stored.unstamp(state)
+        shape = len(fields["row_lower"]), len(fields["c"])
+        return fields | {"A": _sparse(*fields["A"], shape=shape)}
+
+
+class Problem(Polyhedral):
     """Optimize ½xᵀQx + cᵀx + offset with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
     A side that is None, infinite or at least 1e20 in size is absent, so variables are free by
@@ -30,7 +104,6 @@ class Problem:
     """
 
     __module__ = "dikin"
-    _data: _core.Problem
 
     def __init__(
         self,
@@ -52,8 +125,6 @@ class Problem:
         matrix, m = _arrays.matrix("A", A, n)
         if A is None and not (row_lower is None and row_upper is None):
             _refuse_sides_without_rows(row_lower=row_lower, row_upper=row_upper)
-        if maximize not in (True, False):
-            raise ValueError(f"maximize: must be True or False, not {maximize!r}")
         self.__dict__["_data"] = _core.Problem(
             costs,
             _arrays.matrix("Q", Q, n)[0],
@@ -63,15 +134,10 @@ class Problem:
             _arrays.sides("lower", lower, n, -np.inf),
             _arrays.sides("upper", upper, n, np.inf),
             _arrays.number("offset", offset),
-            bool(maximize),
+            _arrays.flag("maximize", maximize),
             _arrays.names("row_names", row_names),
             _arrays.names("column_names", column_names),
         )
-
-    @cached_property
-    def c(self) -> Vector:
-        """The linear costs."""
-        return _read_only(self._data.c())
 
     @property
     def Q(self) -> csc_array:
@@ -79,74 +145,22 @@ class Problem:
         return _sparse(*self._data.q(), shape=(len(self.c), len(self.c)))
 
     @property
-    def A(self) -> csc_array:
-        """The matrix of the rows."""
-        return _sparse(*self._data.a(), shape=self._data.shape())
-
-    @cached_property
-    def row_lower(self) -> Vector:
-        """The rows' lower sides, -inf where absent."""
-        return _read_only(self._data.row_lower())
-
-    @cached_property
-    def row_upper(self) -> Vector:
-        """The rows' upper sides, inf where absent."""
-        return _read_only(self._data.row_upper())
-
-    @cached_property
-    def lower(self) -> Vector:
-        """The variables' lower bounds, -inf where absent."""
-        return _read_only(self._data.lower())
-
-    @cached_property
-    def upper(self) -> Vector:
-        """The variables' upper bounds, inf where absent."""
-        return _read_only(self._data.upper())
-
-    @property
     def offset(self) -> float:
         """The objective's constant."""
         return self._data.offset()
 
-    @property
-    def maximize(self) -> bool:
-        """Whether the objective is maximized."""
-        return self._data.maximize()
-
-    @cached_property
-    def row_names(self) -> tuple[str, ...] | None:
-        """The rows' names, if they were given."""
-        names = self._data.row_names()
-        return None if names is None else tuple(names)
-
-    @cached_property
-    def column_names(self) -> tuple[str, ...] | None:
-        """The variables' names, if they were given."""
-        names = self._data.column_names()
-        return None if names is None else tuple(names)
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"a Problem is immutable: make a new one to change {name}")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Problem is immutable")
-
-    def __repr__(self) -> str:
-        rows, columns = self._data.shape()
-        sense = "maximize" if self.maximize else "minimize"
-        return f"<dikin.Problem: {sense} over {rows} rows and {columns} columns>"
-
     def __getstate__(self) -> dict[str, Any]:
-        plain = ("c", "row_lower", "row_upper", "lower", "upper", "offset", "maximize")
-        fields = {name: getattr(self, name) for name in (*plain, "row_names", "column_names")}
-        return _stored.stamp(fields | {"Q": self._data.q(), "A": self._data.a()})
+        return _stored.stamp(self._fields() | {"Q": self._data.q(), "offset": self.offset})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = _stored.unstamp(state)
-        m, n = len(fields["row_lower"]), len(fields["c"])
-        fields["Q"] = _sparse(*fields["Q"], shape=(n, n))
-        fields["A"] = _sparse(*fields["A"], shape=(m, n))
-        Problem.__init__(self, **fields)
+        arguments = self._arguments(state)
+        n = len(arguments["c"])
+        Problem.__init__(self, **arguments | {"Q": _sparse(*arguments["Q"], shape=(n, n))})
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem: must be a dikin.Problem, not {type(problem).__name__}")
 
 
 def read(path: str | os.PathLike[str], *, relax: bool = False) -> Problem:
@@ -170,7 +184,7 @@ def _refuse_sides_without_rows(**sides: ArrayLike | None) -> None:
             raise ValueError(f"{name}: given without A (bounds on x are lower and upper)")
 
 
-def _read_only(array: Vector) -> Vector:
+def read_only(array: Vector) -> Vector:
     array.flags.writeable = False
     return array
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from dikin import _stored
 from dikin._arrays import Vector
+from dikin._basis import Basis
 
 
 class Status(StrEnum):
@@ -61,6 +62,8 @@ class Result:
     """What the method counts of its own work, such as "updates"."""
     errors: Errors | None
     """The errors of `x`, `y` and `z`."""
+    basis: Basis | None
+    """The optimal basis, if the simplex method or crossover found `x`."""
     x: Vector | None
     """The best point found, exactly inside its bounds."""
     objective: float | None

@@ -4,24 +4,18 @@ Each one's defaults are the practical variant. `paper()` is the method as publis
 misprints corrected.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
-from dikin import _stored
+from dikin._stored import Stored
 
-__all__ = ["Affine", "Ipmh", "Nesterov"]
+__all__ = ["Affine", "Ipmh", "Nesterov", "Simplex"]
 
 
 @dataclass(frozen=True)
-class _Settings:
+class _Settings(Stored):
     _name: ClassVar[str]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return _stored.stamp(asdict(self))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(_stored.unstamp(state))
 
     def _check_choice(self, name: str, *options: object) -> None:
         if getattr(self, name) not in options:
@@ -31,6 +25,19 @@ class _Settings:
 def _check_step(step: object) -> None:
     if not (isinstance(step, Real) and 0 < float(step) < 1):
         raise ValueError(f"step: must lie between 0 and 1, not {step!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simplex(_Settings):
+    """The revised simplex method, for linear programs."""
+
+    _name: ClassVar[str] = "simplex"
+
+    variant: Literal["auto", "dual", "primal"] = "auto"
+    """Which method leads. "auto" is the primal from a feasible basis, and otherwise the dual."""
+
+    def __post_init__(self) -> None:
+        self._check_choice("variant", "auto", "dual", "primal")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,9 @@
 //! The Python binding. It converts and forwards, and does no numerics.
 
+mod analysis;
 mod arrays;
+mod basis;
+mod calls;
 mod errors;
 mod methods;
 mod problem;
@@ -11,9 +14,11 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::problem::{Problem, read};
+    use super::analysis::{iis, ranging};
     #[pymodule_export]
-    use super::solve::solve;
+    use super::problem::{Problem, Product, read};
+    #[pymodule_export]
+    use super::solve::{solve, solve_product};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

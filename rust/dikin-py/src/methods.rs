@@ -1,6 +1,6 @@
 //! A method's name, or a settings object of `dikin.methods`, as the core's `Method`.
 
-use dikin::{IpmhVariant, Method, Refresh};
+use dikin::{IpmhVariant, Method, Refresh, SimplexVariant};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -13,6 +13,11 @@ pub(crate) fn method(object: &Bound<PyAny>) -> PyResult<Method> {
     }
     let mut method = method(&object.getattr("_name")?)?;
     match &mut method {
+        Method::Simplex(settings) => {
+            use SimplexVariant::{Auto, Dual, Primal};
+            let variants = [("auto", Auto), ("dual", Dual), ("primal", Primal)];
+            settings.variant = choice(object, "variant", variants)?;
+        }
         Method::Affine(settings) => {
             settings.step = object.getattr("step")?.extract()?;
             settings.second_order = object.getattr("second_order")?.is_truthy()?;

@@ -101,6 +101,27 @@ impl Problem {
     }
 }
 
+#[pyclass(frozen, module = "dikin._core")]
+pub(crate) struct Product(pub(crate) dikin::ProductProblem);
+
+#[pymethods]
+impl Product {
+    #[new]
+    fn new(first: &Problem, d: Vector, beta: f64) -> PyResult<Self> {
+        dikin::ProductProblem::new(first.0.clone(), arrays::vector(&d), beta)
+            .map(Self)
+            .map_err(to_python)
+    }
+
+    fn d<'py>(&self, py: Python<'py>) -> Array<'py> {
+        self.0.d().to_vec().into_pyarray(py)
+    }
+
+    fn beta(&self) -> f64 {
+        self.0.beta()
+    }
+}
+
 #[pyfunction]
 pub(crate) fn read(py: Python, path: PathBuf, relax: bool) -> PyResult<Problem> {
     let mut options = ReadOptions::default();

@@ -34,9 +34,13 @@ mod testing;
 
 pub use io::{ReadOptions, read};
 pub use linalg::sparse::SparseMatrix;
+pub use problem::basis::{Basis, BasisStatus};
 pub use problem::error::Error;
-pub use problem::methods::{Affine, Ipmh, IpmhVariant, Method, Nesterov, Refresh};
+pub use problem::methods::{
+    Affine, Ipmh, IpmhVariant, Method, Nesterov, Refresh, Simplex, SimplexVariant,
+};
+pub use problem::product::ProductProblem;
 pub use problem::settings::Settings;
 pub use problem::solution::{Counts, Errors, Iterate, Solution, Status};
 pub use problem::{Problem, ProblemBuilder};
-pub use solver::{Hooks, solve, solve_with};
+pub use solver::{Hooks, Iis, Ranging, Side, iis, ranging, solve, solve_product, solve_with};

@@ -78,6 +78,12 @@ impl<'a> Prover<'a> {
         settle(|| self.ray_round(d, trace))
     }
 
+    /// Which variables' bounds the Farkas multipliers `y` lean on.
+    pub(crate) fn needed_bounds(&self, y: &[f64]) -> Vec<bool> {
+        let z = |j| Sum::of(self.model.a.entries(j).map(|(i, a)| a * y[i]));
+        (0..self.model.c.len()).map(z).map(|z| !z.tolerates(z.value.abs())).collect()
+    }
+
     /// With z = −Aᵀy, every feasible x has 0 = yᵀAx + zᵀx ≥ the margin.
     fn farkas_round(&self, y: &mut [f64], trace: f64) -> Round {
         let model = self.model;

@@ -5,6 +5,8 @@ mod interior;
 pub(crate) mod ipmh;
 pub(crate) mod nesterov;
 mod primal_dual;
+pub(crate) mod product;
+pub(crate) mod simplex;
 
 use std::fmt;
 
@@ -15,7 +17,7 @@ use crate::problem::model::Point;
 use crate::problem::settings::Tolerance;
 use crate::problem::solution::Counts;
 
-/// What a method is given.
+/// What an interior method is given.
 pub(crate) struct Task<'a> {
     pub(crate) form: &'a StandardForm,
     pub(crate) tolerance: Tolerance,
@@ -26,13 +28,13 @@ pub(crate) struct Task<'a> {
     pub(crate) careful: bool,
 }
 
-/// Iterates until the monitor halts the method. Returns `Ok` only when it is stuck.
+/// Runs an interior method until the monitor halts it. Returns `Ok` only when it is stuck.
 pub(crate) fn run(method: Method, task: &Task, monitor: &mut dyn Monitor) -> Result<(), Halt> {
     match method {
-        Method::Auto | Method::PrimalDual => primal_dual::run(task, monitor),
         Method::Affine(settings) => affine::run(task, settings, monitor),
         Method::Ipmh(settings) => ipmh::run(task, settings, monitor),
         Method::Nesterov(settings) => nesterov::run(task, settings, monitor),
+        _ => primal_dual::run(task, monitor),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Makes a model smaller and better scaled, and carries answers back.
 
+mod basic;
+pub(crate) mod bounded;
 mod columns;
 mod lines;
 mod parallel;
@@ -32,6 +34,7 @@ const MOST_SEARCHES: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
+    None,
     /// Only fixed variables, which no interior method can hold, are removed.
     Minimal,
     Full,
@@ -66,13 +69,14 @@ pub(crate) fn presolve<'a>(
     effort: Effort,
     pulse: &mut dyn Pulse,
 ) -> Result<Presolved<'a>, Halt> {
-    if effort == Effort::Minimal && !model.bounds.iter().any(|bounds| bounds.is_point()) {
+    let has_fixed = || model.bounds.iter().any(|bounds| bounds.is_point());
+    if effort == Effort::None || (effort == Effort::Minimal && !has_fixed()) {
         return Ok(Presolved::Reduced(Cow::Borrowed(model), Undo::identity(model)));
     }
     let mut work = Work::new(model);
     let outcome = match effort {
         Effort::Full => work.reduce(pulse),
-        Effort::Minimal => {
+        Effort::None | Effort::Minimal => {
             let fixed = model.bounds.iter().enumerate().filter(|(_, bound)| bound.is_point());
             fixed.for_each(|(j, bound)| work.fix(j, bound.lower));
             Ok(())

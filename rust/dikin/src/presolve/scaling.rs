@@ -102,10 +102,13 @@ impl Scaling {
     fn normalize_objective(&mut self, model: &Model) {
         let gradient =
             |(j, &column): (usize, &f64)| (model.c[j].abs() + model.q.get(j, j) * column) * column;
-        self.objective = power_of_two(
-            typical(self.columns.iter().enumerate().map(gradient)).unwrap_or(1.0).recip(),
-        );
+        self.objective = objective_scale(self.columns.iter().enumerate().map(gradient));
     }
+}
+
+/// The factor that brings a typical entry of the gradient near one.
+pub(super) fn objective_scale(gradient: impl Iterator<Item = f64>) -> f64 {
+    power_of_two(typical(gradient).unwrap_or(1.0).recip())
 }
 
 #[derive(Clone, Copy)]

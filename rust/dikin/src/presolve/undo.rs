@@ -107,65 +107,72 @@ impl Undo {
 
     /// Carries a point of the reduced model back to the original one.
     pub(crate) fn restore(&self, reduced: &Point, original: &mut Point, meaning: Meaning) {
+        self.spread(reduced, original);
+        self.unwind(original, meaning);
+    }
+
+    /// Puts a point of the reduced model into the original numbering.
+    pub(super) fn spread(&self, reduced: &Point, original: &mut Point) {
         original.y.fill(0.0);
         self.rows.iter().zip(&reduced.y).for_each(|(&i, &y)| original.y[i] = y);
         for (at, &j) in self.columns.iter().enumerate() {
             (original.x[j], original.z[j]) = (reduced.x[at], reduced.z[at]);
         }
-        self.unwind(original, meaning);
     }
 
     /// Undoes every step, on a point that is already in the original numbering.
-    pub(super) fn unwind(&self, Point { x, y, z }: &mut Point, meaning: Meaning) {
+    pub(super) fn unwind(&self, point: &mut Point, meaning: Meaning) {
+        self.steps.iter().rev().for_each(|step| self.undo_step(step, point, meaning));
+    }
+
+    #[inline]
+    pub(super) fn undo_step(&self, step: &Step, Point { x, y, z }: &mut Point, meaning: Meaning) {
         let constant = |value: f64| if meaning == Meaning::Point { value } else { 0.0 };
         let dot = |entries, vector: &[f64]| {
             self.kept(entries).iter().map(|&(at, a)| a * vector[at]).sum::<f64>()
         };
-        for step in self.steps.iter().rev() {
-            match *step {
-                Step::FixedColumn { column, value, cost, ref entries, ref hessian } => {
-                    x[column] = constant(value);
-                    z[column] = constant(cost + dot(hessian, x)) - dot(entries, y);
+        match *step {
+            Step::FixedColumn { column, value, cost, ref entries, ref hessian } => {
+                x[column] = constant(value);
+                z[column] = constant(cost + dot(hessian, x)) - dot(entries, y);
+            }
+            Step::SingletonRow { row, column, entry, borrowed } => {
+                y[row] = borrowed.reclaim(&mut z[column]) / entry;
+            }
+            Step::ForcingRow { row, sign, ref entries } => {
+                let entries = self.kept(entries);
+                y[row] = sign * entries.iter().map(|&(j, a)| sign * z[j] / a).fold(0.0, f64::max);
+                entries.iter().for_each(|&(j, a)| z[j] -= a * y[row]);
+            }
+            Step::ParallelRow { row, kept, ratio, borrowed } => {
+                y[row] = borrowed.reclaim(&mut y[kept]) / ratio;
+            }
+            Step::ParallelColumn { column, kept, ratio, mut bounds, mut kept_bounds } => {
+                if meaning == Meaning::Direction {
+                    (bounds, kept_bounds) = (bounds.recession(), kept_bounds.recession());
                 }
-                Step::SingletonRow { row, column, entry, borrowed } => {
-                    y[row] = borrowed.reclaim(&mut z[column]) / entry;
-                }
-                Step::ForcingRow { row, sign, ref entries } => {
-                    let entries = self.kept(entries);
-                    y[row] =
-                        sign * entries.iter().map(|&(j, a)| sign * z[j] / a).fold(0.0, f64::max);
-                    entries.iter().for_each(|&(j, a)| z[j] -= a * y[row]);
-                }
-                Step::ParallelRow { row, kept, ratio, borrowed } => {
-                    y[row] = borrowed.reclaim(&mut y[kept]) / ratio;
-                }
-                Step::ParallelColumn { column, kept, ratio, mut bounds, mut kept_bounds } => {
-                    if meaning == Meaning::Direction {
-                        (bounds, kept_bounds) = (bounds.recession(), kept_bounds.recession());
-                    }
-                    let total = x[kept];
-                    let share = kept_bounds.nearest(total - ratio * bounds.nearest(0.0));
-                    x[column] = bounds.nearest((total - share) / ratio);
-                    x[kept] = total - ratio * x[column];
-                    z[column] = ratio * z[kept];
-                }
-                Step::Substitution {
-                    row,
-                    column,
-                    pivot,
-                    rhs,
-                    cost,
-                    ref others,
-                    ref entries,
-                    borrowed,
-                } => {
-                    x[column] = (constant(rhs) - dot(others, x)) / pivot;
-                    z[column] = borrowed.map_or(0.0, |borrowed| {
-                        let (partner, entry) = self.kept(others)[0];
-                        -borrowed.reclaim(&mut z[partner]) * pivot / entry
-                    });
-                    y[row] = (constant(cost) - dot(entries, y) - z[column]) / pivot;
-                }
+                let total = x[kept];
+                let share = kept_bounds.nearest(total - ratio * bounds.nearest(0.0));
+                x[column] = bounds.nearest((total - share) / ratio);
+                x[kept] = total - ratio * x[column];
+                z[column] = ratio * z[kept];
+            }
+            Step::Substitution {
+                row,
+                column,
+                pivot,
+                rhs,
+                cost,
+                ref others,
+                ref entries,
+                borrowed,
+            } => {
+                x[column] = (constant(rhs) - dot(others, x)) / pivot;
+                z[column] = borrowed.map_or(0.0, |borrowed| {
+                    let (partner, entry) = self.kept(others)[0];
+                    -borrowed.reclaim(&mut z[partner]) * pivot / entry
+                });
+                y[row] = (constant(cost) - dot(entries, y) - z[column]) / pivot;
             }
         }
     }

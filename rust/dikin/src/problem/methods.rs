@@ -17,12 +17,18 @@ pub enum Method {
     Auto,
     /// The primal-dual interior-point method.
     PrimalDual,
+    /// The simplex method for linear programs.
+    Simplex(Simplex),
     /// Dikin's affine scaling.
     Affine(Affine),
     /// Gong and Xu's method for linear programs with many rows.
     Ipmh(Ipmh),
     /// Nesterov's path following with rank-one updates.
     Nesterov(Nesterov),
+    /// The exact method for a product, on the plane of its two factors.
+    Image,
+    /// Jayalakshmi and Pandian's heuristic for a product.
+    Separable,
 }
 
 impl Method {
@@ -51,9 +57,12 @@ impl fmt::Display for Method {
         f.write_str(match self {
             Self::Auto => "auto",
             Self::PrimalDual => "primal-dual",
+            Self::Simplex(_) => "simplex",
             Self::Affine(_) => "affine",
             Self::Ipmh(_) => "ipmh",
             Self::Nesterov(_) => "nesterov",
+            Self::Image => "image",
+            Self::Separable => "separable",
         })
     }
 }
@@ -66,15 +75,39 @@ impl FromStr for Method {
         let all = [
             Self::Auto,
             Self::PrimalDual,
+            Self::Simplex(Simplex::default()),
             Self::Affine(Affine::default()),
             Self::Ipmh(Ipmh::default()),
             Self::Nesterov(Nesterov::default()),
+            Self::Image,
+            Self::Separable,
         ];
         all.into_iter().find(|method| method.to_string() == name).ok_or_else(|| {
             let names = all.map(|method| method.to_string()).join(", ");
             Error::invalid("method", format!("{name:?} is not one of {names}"))
         })
     }
+}
+
+/// Which of the two simplex methods leads. The other removes what its perturbations leave.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum SimplexVariant {
+    /// The primal method from a given basis that is feasible, and otherwise the dual.
+    #[default]
+    Auto,
+    /// The dual method.
+    Dual,
+    /// The primal method, from a feasible basis that the dual one finds without the costs.
+    Primal,
+}
+
+/// The settings of the simplex method.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Simplex {
+    /// Which method leads.
+    pub variant: SimplexVariant,
 }
 
 /// The settings of Dikin's affine scaling.

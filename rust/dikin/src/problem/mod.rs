@@ -1,10 +1,12 @@
 //! A problem's data and its validation, the settings of a solve, and its results.
 
+pub(crate) mod basis;
 pub(crate) mod error;
 mod hessian;
 mod matrix;
 pub(crate) mod methods;
 pub(crate) mod model;
+pub(crate) mod product;
 pub(crate) mod settings;
 pub(crate) mod solution;
 
@@ -32,6 +34,10 @@ impl Problem {
     /// Starts a minimization with linear costs `c`, no rows and free variables.
     pub fn builder(c: Vec<f64>) -> ProblemBuilder {
         ProblemBuilder { c, ..ProblemBuilder::default() }
+    }
+
+    pub(crate) fn from_model(model: Model) -> Self {
+        Self { model, maximize: false, row_names: None, column_names: None }
     }
 
     /// Turns a value of the stored objective into the user's, and back.

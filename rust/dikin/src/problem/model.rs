@@ -14,6 +14,12 @@ pub(crate) struct Model {
     pub(crate) offset: f64,
 }
 
+impl Model {
+    pub(crate) fn has_crossed_sides(&self) -> bool {
+        self.rows.iter().chain(&self.bounds).any(|sides| sides.lower > sides.upper)
+    }
+}
+
 /// The values that a row or a variable may take. An absent side is infinite.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Interval {
@@ -110,7 +116,7 @@ impl Interval {
 }
 
 /// Variables with their row and bound multipliers: Qx + c − Aᵀy − z = 0 at an optimum.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Point {
     pub(crate) x: Vec<f64>,
     pub(crate) y: Vec<f64>,

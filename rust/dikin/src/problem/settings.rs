@@ -1,7 +1,9 @@
 //! What a solve is asked for.
 
+use super::basis::Basis;
 use super::error::Error;
 use super::methods::Method;
+use super::model::Model;
 
 /// The options of a solve. Start from `Settings::default()` and set what differs.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,6 +23,14 @@ pub struct Settings {
     pub threads: Option<usize>,
     /// A starting point. If it is feasible, a feasible method never returns a worse one.
     pub x0: Option<Vec<f64>>,
+    /// Row multipliers to go with `x0`, as an earlier solution has them.
+    pub y0: Option<Vec<f64>>,
+    /// Bound multipliers to go with `x0`.
+    pub z0: Option<Vec<f64>>,
+    /// A starting basis for the simplex method, which [`Method::Auto`] then tries first.
+    pub basis: Option<Basis>,
+    /// Whether the optimum of a linear program must be a vertex, with its basis.
+    pub vertex: bool,
 }
 
 impl Default for Settings {
@@ -33,22 +43,36 @@ impl Default for Settings {
             max_iter: None,
             threads: None,
             x0: None,
+            y0: None,
+            z0: None,
+            basis: None,
+            vertex: false,
         }
     }
 }
 
 impl Settings {
-    pub(crate) fn validate(&self, columns: usize) -> Result<(), Error> {
+    pub(crate) fn validate(&self, model: &Model) -> Result<(), Error> {
+        let columns = model.c.len();
         self.method.validate()?;
-        if let Some(x0) = &self.x0 {
-            if x0.len() != columns {
+        self.basis.as_ref().map_or(Ok(()), |basis| basis.check_shape(model))?;
+        if self.vertex && model.q.nnz() > 0 {
+            return Err(Error::invalid("vertex", "only a linear program has an optimal vertex"));
+        }
+        for (argument, given, length, what) in [
+            ("x0", &self.x0, columns, "variables"),
+            ("y0", &self.y0, model.rows.len(), "rows"),
+            ("z0", &self.z0, columns, "variables"),
+        ] {
+            let Some(given) = given else { continue };
+            if given.len() != length {
                 return Err(Error::invalid(
-                    "x0",
-                    format!("has {} entries for {columns} variables", x0.len()),
+                    argument,
+                    format!("has {} entries for {length} {what}", given.len()),
                 ));
             }
-            if let Some(j) = x0.iter().position(|x| !x.is_finite()) {
-                return Err(Error::invalid("x0", format!("entry {j} is {}", x0[j])));
+            if let Some(at) = given.iter().position(|value| !value.is_finite()) {
+                return Err(Error::invalid(argument, format!("entry {at} is {}", given[at])));
             }
         }
         for (argument, value) in [("tol", self.tol), ("tol_abs", self.tol_abs)] {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::basis::Basis;
 use super::methods::Method;
 
 /// How a solve ended.
@@ -14,6 +15,8 @@ pub enum Status {
     Infeasible,
     /// The point is feasible, and the objective improves without end along the certificate.
     Unbounded,
+    /// The point is feasible, and the method makes no claim that it is optimal.
+    Feasible,
     /// Progress ended before any verdict passed its check.
     Inaccurate,
     /// The time limit was reached.
@@ -30,6 +33,7 @@ impl fmt::Display for Status {
             Self::Optimal => "optimal",
             Self::Infeasible => "infeasible",
             Self::Unbounded => "unbounded",
+            Self::Feasible => "feasible",
             Self::Inaccurate => "inaccurate",
             Self::TimeLimit => "time_limit",
             Self::IterationLimit => "iteration_limit",
@@ -70,6 +74,8 @@ pub struct Solution {
     pub bound: Option<f64>,
     /// If infeasible, Farkas row multipliers (none for crossed sides). If unbounded, a ray.
     pub certificate: Option<Vec<f64>>,
+    /// The optimal basis, if the simplex method or crossover found `x`.
+    pub basis: Option<Basis>,
     /// The errors of `x`, `y` and `z`.
     pub errors: Option<Errors>,
     /// The method that ran.

@@ -1,18 +1,22 @@
-//! One run of a method: presolve, scale, iterate, and carry each candidate back to be checked.
+//! One run of a method: presolve, scale, and iterate under a referee.
 
+use std::borrow::Cow;
 use std::fmt;
 
-use super::findings::{Findings, Rank};
-use super::plan::Plan;
+use super::findings::Findings;
+use super::plan::{Origin, Plan};
+use super::referee::{Lift, Referee};
 use super::watch::Watch;
 use crate::certify::Assessment;
-use crate::linalg::{Halt, Pulse};
-use crate::methods::{self, Monitor, Progress, Task};
+use crate::linalg::Pulse;
+use crate::methods::simplex::{self, Start, Vertex};
+use crate::methods::{self, Task};
 use crate::presolve::standard::StandardForm;
 use crate::presolve::{Effort, Presolved, Undo, presolve};
 use crate::problem::Problem;
-use crate::problem::methods::Method;
-use crate::problem::model::{Meaning, Model, Point};
+use crate::problem::basis::Basis;
+use crate::problem::methods::{Method, SimplexVariant};
+use crate::problem::model::{Model, Point};
 use crate::problem::settings::{Settings, Tolerance};
 use crate::problem::solution::{Counts, Iterate};
 
@@ -38,6 +42,9 @@ pub(super) struct Run<'a, 'h> {
     /// The method of the latest attempt.
     pub(super) method: Method,
     pub(super) counts: Counts,
+    /// The basis of the optimum, or what an optimal basis of the presolved model tells of it.
+    pub(super) basis: Option<Basis>,
+    pub(super) basic_members: Option<Vec<bool>>,
 }
 
 impl Run<'_, '_> {
@@ -51,20 +58,15 @@ impl Run<'_, '_> {
         };
         let proven = match presolved {
             Presolved::Reduced(reduced, undo) => {
-                self.watch.note(format_args!("After presolve: {}", Size(&reduced)));
-                let form = StandardForm::new(&reduced);
-                let given = self.settings.x0.as_ref().filter(|_| {
-                    goal == Goal::Optimum && plan.effort == Effort::Minimal && !plan.careful
-                });
-                let start = given.map(|x| form.variables(&reduced, &undo.remaining(x)));
-                let lift = Lift {
-                    form: &form,
-                    undo: &undo,
-                    reduced: Point::zeros(&reduced.a),
-                    whole: Point::zeros(&model.a),
+                if plan.effort != Effort::None {
+                    self.watch.note(format_args!("After presolve: {}", Size(&reduced)));
+                }
+                return match plan.method {
+                    Method::Simplex(settings) => {
+                        self.pivot(model, &reduced, &undo, goal, plan, settings.variant)
+                    }
+                    _ => self.iterate(model, reduced, &undo, goal, plan),
                 };
-                drop(reduced);
-                return self.iterate(lift, start.as_deref(), goal, plan);
             }
             Presolved::Infeasible(y) => {
                 self.findings.proof.copy_from(&Point { y, ..Point::default() });
@@ -80,29 +82,77 @@ impl Run<'_, '_> {
         }
     }
 
-    fn iterate(&mut self, lift: Lift, start: Option<&[f64]>, goal: Goal, plan: Plan) {
+    fn iterate(&mut self, model: &Model, reduced: Cow<Model>, undo: &Undo, goal: Goal, plan: Plan) {
+        let form = StandardForm::new(&reduced);
+        let given = self
+            .settings
+            .x0
+            .as_ref()
+            .filter(|_| goal == Goal::Optimum && plan.origin == Origin::Given);
+        let start = given.map(|x| form.variables(&reduced, &undo.remaining(x)));
+        let lift = Lift::new(model, &reduced, undo, Some(&form));
+        drop(reduced);
         let tolerance =
             if goal == Goal::Optimum { self.settings.tolerance() } else { AUXILIARY_TOLERANCE };
         let task = Task {
-            form: lift.form,
+            form: &form,
             tolerance,
             threads: self.settings.threads,
-            start,
+            start: start.as_deref(),
             careful: plan.careful,
         };
-        let fallback = Point::zeros(&task.form.a);
-        let mut monitor = Attempt {
-            run: self,
-            goal,
-            careful: plan.careful,
-            lift,
-            fallback,
-            fallback_rank: Rank::Unusable,
-        };
+        let mut referee = Referee::new(self, goal, plan.careful, lift);
         // However the method ends, the findings and the watch know why.
         let run = if plan.selects_rows { methods::ipmh::selection::run } else { methods::run };
-        let _ = run(plan.method, &task, &mut monitor);
-        monitor.finish();
+        let _ = run(plan.method, &task, &mut referee);
+        referee.finish();
+    }
+
+    fn pivot(
+        &mut self,
+        model: &Model,
+        reduced: &Model,
+        undo: &Undo,
+        goal: Goal,
+        plan: Plan,
+        variant: SimplexVariant,
+    ) {
+        let (settings, basic) = (self.settings, self.basic_members.take());
+        let mut point = Point::zeros(&reduced.a);
+        let origin = match plan.origin {
+            Origin::Best => Some(self.findings.best.clone()),
+            Origin::Given => self.given_point(),
+            Origin::Own => None,
+        };
+        let start = match (&settings.basis, &origin) {
+            (Some(basis), _) if plan.origin == Origin::Given => Start::Basis(basis),
+            (_, Some(point)) => Start::Point(point, basic.as_deref()),
+            _ => Start::Cold,
+        };
+        let mut vertex = Vertex::new(reduced);
+        let mut referee =
+            Referee::new(self, goal, plan.careful, Lift::new(model, reduced, undo, None));
+        let _ = simplex::run(&mut vertex, variant, start, &mut point, &mut referee);
+        if !referee.finish() || goal != Goal::Optimum {
+            return;
+        }
+        if plan.effort == Effort::None {
+            self.basis = Some(vertex.basis());
+        } else {
+            self.basic_members =
+                Some(undo.basic_members(&vertex.basis(), &point, &mut self.findings.proof));
+        }
+    }
+
+    /// The user's start, with zeros for the multipliers that it lacks.
+    fn given_point(&self) -> Option<Point> {
+        let Settings { x0, y0, z0, .. } = self.settings;
+        let stored = |given: &Option<Vec<f64>>| {
+            given.iter().flatten().map(|&m| self.problem.sense(m)).collect()
+        };
+        let mut point = Point::zeros(&self.problem.model.a);
+        point.copy_from(&Point { x: x0.clone()?, y: stored(y0), z: stored(z0) });
+        Some(point)
     }
 
     /// Shows the candidate, or the best point if the method promises never to fall behind it.
@@ -132,146 +182,5 @@ impl fmt::Display for Size<'_> {
         let Model { a, q, .. } = self.0;
         write!(f, "{} rows, {} columns, {} nonzeros", a.nrows(), a.ncols(), a.nnz())?;
         if q.nnz() > 0 { write!(f, ", {} in Q", q.nnz()) } else { Ok(()) }
-    }
-}
-
-/// The way from a method's variables back to the user's.
-struct Lift<'a> {
-    form: &'a StandardForm,
-    undo: &'a Undo,
-    reduced: Point,
-    whole: Point,
-}
-
-impl Lift<'_> {
-    fn apply(&mut self, standard: &Point, original: &mut Point, meaning: Meaning) {
-        self.form.restore(standard, &mut self.reduced);
-        self.undo.restore(&self.reduced, &mut self.whole, meaning);
-        original.copy_from(&self.whole);
-    }
-}
-
-struct Attempt<'r, 'l, 'a, 'h> {
-    run: &'r mut Run<'a, 'h>,
-    goal: Goal,
-    careful: bool,
-    lift: Lift<'l>,
-    /// The best iterate by the method's own measures. It is checked only if the attempt fails.
-    fallback: Point,
-    fallback_rank: Rank,
-}
-
-impl<'a> Attempt<'_, '_, 'a, '_> {
-    /// Leaves the user's view of an iterate in the candidate.
-    fn assess(&mut self, point: &Point) -> Assessment {
-        let findings = &mut self.run.findings;
-        if self.goal == Goal::Ray {
-            findings.candidate.copy_from(&findings.best);
-        } else {
-            self.lift.apply(point, &mut findings.candidate, Meaning::Point);
-        }
-        findings.assess_candidate()
-    }
-
-    /// Tells whether the candidate, which is this iterate, reaches the goal.
-    fn reaches_goal(&mut self, point: &Point, assessment: Assessment, progress: Progress) -> bool {
-        let findings = &mut self.run.findings;
-        let is_least_violation = progress.converged && self.goal == Goal::Feasibility;
-        // A huge point counts only where the search for feasibility, starting small, had to go there.
-        let is_credible = !assessment.may_hide_violation || (is_least_violation && !self.careful);
-        if assessment.is_feasible() && is_credible && (progress.feasible || is_least_violation) {
-            findings.confirm_feasible(assessment, self.goal == Goal::Feasibility);
-        }
-        match self.goal {
-            Goal::Optimum => progress.converged && findings.try_optimum(assessment),
-            Goal::Feasibility if findings.feasible => true,
-            _ if !progress.converged && !progress.feasible => false,
-            goal => {
-                self.lift.apply(point, &mut findings.proof, Meaning::Point);
-                if goal == Goal::Ray { findings.try_ray() } else { findings.try_farkas() }
-            }
-        }
-    }
-
-    fn halt_if(
-        &mut self,
-        direction: &Point,
-        proves: fn(&mut Findings<'a>) -> bool,
-    ) -> Result<(), Halt> {
-        self.lift.apply(direction, &mut self.run.findings.proof, Meaning::Direction);
-        if self.goal == Goal::Optimum && proves(&mut self.run.findings) {
-            Err(Halt)
-        } else {
-            Ok(())
-        }
-    }
-
-    fn finish(mut self) {
-        if !self.run.findings.have_verdict() && self.fallback_rank < Rank::Unusable {
-            let fallback = std::mem::take(&mut self.fallback);
-            let assessment = self.assess(&fallback);
-            self.run.findings.consider_candidate(
-                assessment,
-                matches!(self.fallback_rank, Rank::Infeasible(_)) && self.run.findings.monotone,
-            );
-        }
-    }
-}
-
-impl Pulse for Attempt<'_, '_, '_, '_> {
-    fn beat(&mut self) -> Result<(), Halt> {
-        self.run.watch.beat()
-    }
-}
-
-impl Monitor for Attempt<'_, '_, '_, '_> {
-    fn report(&mut self, point: &Point, progress: Progress) -> Result<(), Halt> {
-        self.run.watch.iterations += usize::from(!progress.is_start);
-        // What a callback has seen may be asked for. The log changes nothing.
-        let counts = progress.converged
-            || self.run.watch.has_callback()
-            || (self.run.findings.monotone && !progress.cheaper_than_a_check);
-        let in_phase_one = self.run.findings.monotone && !progress.feasible;
-        let is_shown = self.run.watch.wants_iterate();
-        if counts || is_shown {
-            let assessment = self.assess(point);
-            if counts {
-                self.run.findings.consider_candidate(assessment, in_phase_one);
-            }
-            let is_done = counts && self.reaches_goal(point, assessment, progress);
-            if is_shown {
-                self.run.show(assessment);
-            }
-            if is_done {
-                return Err(Halt);
-            }
-        }
-        let Progress { primal, dual, gap, objective, .. } = progress;
-        let rank = if in_phase_one {
-            Rank::Infeasible(primal)
-        } else {
-            self.run.findings.rank(primal, primal.max(dual).max(gap), objective)
-        };
-        if rank <= self.fallback_rank {
-            self.fallback_rank = rank;
-            self.fallback.copy_from(point);
-        }
-        self.run.watch.allow_step()
-    }
-
-    fn offer_farkas(&mut self, direction: &Point) -> Result<(), Halt> {
-        self.halt_if(direction, Findings::try_farkas)
-    }
-
-    fn offer_ray(&mut self, direction: &Point) -> Result<(), Halt> {
-        self.halt_if(direction, Findings::try_ray)
-    }
-
-    fn note(&mut self, text: fmt::Arguments) {
-        self.run.watch.note(text);
-    }
-
-    fn counts(&mut self) -> &mut Counts {
-        &mut self.run.counts
     }
 }

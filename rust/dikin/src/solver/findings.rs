@@ -88,7 +88,7 @@ impl<'a> Findings<'a> {
         self.feasible && self.ray.is_none() && !self.is_nearly_optimal()
     }
 
-    fn is_nearly_optimal(&self) -> bool {
+    pub(super) fn is_nearly_optimal(&self) -> bool {
         self.best_assessment
             .is_some_and(|best| best.worst_excess() * self.allowed <= NEARLY_OPTIMAL)
     }
@@ -173,6 +173,11 @@ impl<'a> Findings<'a> {
         (self.has_optimum, self.doubted) = (true, assessment.may_hide_violation);
         self.bound = Some(assessment.bound.min(assessment.objective));
         true
+    }
+
+    /// Lets the next optimum replace the present one, even if its objective is a hair worse.
+    pub(super) fn allow_other_optimum(&mut self) {
+        (self.monotone, self.feasible) = (false, true);
     }
 
     /// A feasible method can reach the optimum and its multipliers at different iterates.

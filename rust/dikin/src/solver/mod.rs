@@ -2,21 +2,29 @@
 
 mod attempt;
 mod auxiliary;
+mod conflict;
 mod findings;
 mod hooks;
 mod plan;
+mod product;
+mod ranging;
+mod referee;
 #[cfg(test)]
 mod tests;
 mod watch;
 
 use self::attempt::{Goal, Run, Size};
+pub use self::conflict::{Iis, Side, iis};
 use self::findings::Findings;
 pub use self::hooks::Hooks;
-use self::plan::{Plan, plans};
+use self::plan::{Origin, Plan, plans};
+pub use self::product::solve_product;
+pub use self::ranging::{Ranging, ranging};
 use self::watch::Watch;
+use crate::presolve::Effort;
 use crate::problem::Problem;
 use crate::problem::error::Error;
-use crate::problem::methods::Method;
+use crate::problem::methods::{Method, Simplex};
 use crate::problem::settings::Settings;
 use crate::problem::solution::{Counts, Solution, Status};
 
@@ -27,16 +35,19 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
 
 /// Solves a problem, with hooks that watch and may stop the solve.
 pub fn solve_with(problem: &Problem, settings: &Settings, hooks: Hooks) -> Result<Solution, Error> {
-    settings.validate(problem.model.c.len())?;
+    settings.validate(&problem.model)?;
     let plans = plans(&problem.model, settings)?;
     let (model, mut run) = (&problem.model, Run::new(problem, settings, hooks));
     let sense = if problem.maximize() { "Maximizing" } else { "Minimizing" };
     run.watch.note(format_args!("{sense} over {}", Size(model)));
-    if model.rows.iter().chain(&model.bounds).any(|sides| sides.lower > sides.upper) {
+    if model.has_crossed_sides() {
         return Ok(run.into_solution(Status::Infeasible));
     }
     run.adopt_start();
     run.search(&plans);
+    if settings.vertex || matches!(settings.method, Method::Simplex(_)) {
+        run.move_to_vertex();
+    }
     let status = run.status();
     Ok(run.into_solution(status))
 }
@@ -54,6 +65,8 @@ impl<'a, 'h> Run<'a, 'h> {
             findings,
             method,
             counts: Counts::default(),
+            basis: None,
+            basic_members: None,
         }
     }
 
@@ -72,6 +85,10 @@ impl<'a, 'h> Run<'a, 'h> {
     fn search(&mut self, plans: &[Plan]) {
         let model = &self.problem.model;
         for (round, &plan) in plans.iter().enumerate() {
+            // Far from an optimum, crossover is no better than a cold start.
+            if plan.origin == Origin::Best && !self.findings.is_nearly_optimal() {
+                continue;
+            }
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 if round > 0 {
                     self.watch.note(format_args!("Starting again with other settings"));
@@ -81,8 +98,8 @@ impl<'a, 'h> Run<'a, 'h> {
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 self.findings.try_best_with_bound();
             }
-            // A plan on all rows follows, and the questions are left to it.
-            if plan.selects_rows {
+            // A plan on all rows, or from a cold start, follows. The questions are left to it.
+            if plan.selects_rows || (plan.effort == Effort::None && plan.origin != Origin::Own) {
                 continue;
             }
             if self.is_open() && self.findings.needs_feasible_point() {
@@ -96,6 +113,18 @@ impl<'a, 'h> Run<'a, 'h> {
         }
     }
 
+    /// Crosses over from the optimum, unless it has its basis.
+    fn move_to_vertex(&mut self) {
+        if self.findings.is_optimal() && self.basis.is_none() && self.watch.ending.is_none() {
+            self.watch.note(format_args!("Moving to a vertex"));
+            self.findings.allow_other_optimum();
+            let method = self.method;
+            let plan = Plan::simplex_from(Origin::Best, Simplex::default());
+            self.attempt(&self.problem.model, Goal::Optimum, plan);
+            self.method = method;
+        }
+    }
+
     fn is_open(&self) -> bool {
         !self.findings.have_verdict() && self.watch.ending.is_none()
     }
@@ -103,7 +132,7 @@ impl<'a, 'h> Run<'a, 'h> {
     fn status(&self) -> Status {
         if self.findings.farkas.is_some() {
             Status::Infeasible
-        } else if self.findings.is_optimal() {
+        } else if self.findings.is_optimal() && (self.basis.is_some() || !self.settings.vertex) {
             Status::Optimal
         } else if self.findings.is_unbounded() {
             Status::Unbounded
@@ -119,7 +148,6 @@ impl<'a, 'h> Run<'a, 'h> {
         let in_sense =
             |values: Vec<f64>| values.into_iter().map(|value| problem.sense(value)).collect();
         Solution {
-            status,
             x: assessment.map(|_| findings.best.x),
             objective: assessment.map(|best| problem.sense(best.objective)),
             feasible: assessment.is_some_and(|best| best.is_feasible()),
@@ -130,11 +158,10 @@ impl<'a, 'h> Run<'a, 'h> {
                 .filter(|_| has_duals && findings.ray.is_none())
                 .map(|bound| problem.sense(bound)),
             certificate: findings.farkas.or(findings.ray.filter(|_| status == Status::Unbounded)),
+            basis: self.basis.filter(|_| status == Status::Optimal),
             errors: assessment.map(|best| best.errors),
-            method: self.method,
             counts: self.counts,
-            iterations: watch.iterations,
-            seconds: watch.seconds(),
+            ..watch.solution(status, self.method)
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::methods::{ipmh, nesterov};
 use crate::presolve::Effort;
 use crate::problem::error::Error;
-use crate::problem::methods::{Affine, Ipmh, IpmhVariant, Method};
+use crate::problem::methods::{Affine, Ipmh, IpmhVariant, Method, Simplex};
 use crate::problem::model::Model;
 use crate::problem::settings::Settings;
 
@@ -12,44 +12,85 @@ use crate::problem::settings::Settings;
 const TALL_RATIO: usize = 50;
 const TALL_NONZEROS: usize = 20_000;
 
+/// Where an attempt starts.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// Where the method likes.
+    Own,
+    /// From the user's basis or point.
+    Given,
+    /// From the best point so far.
+    Best,
+}
+
 /// The choices of one attempt.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plan {
     pub(super) method: Method,
     pub(super) effort: Effort,
     pub(super) careful: bool,
+    pub(super) origin: Origin,
     /// Whether the method sees only the rows that `ipmh` would choose.
     pub(super) selects_rows: bool,
+}
+
+impl Plan {
+    pub(super) fn new(method: Method, effort: Effort, careful: bool) -> Self {
+        Self { method, effort, careful, origin: Origin::Own, selects_rows: false }
+    }
+
+    /// A basis or a point belongs to the whole model, so there is no presolve.
+    pub(super) fn simplex_from(origin: Origin, settings: Simplex) -> Self {
+        Self { origin, ..Self::new(Method::Simplex(settings), Effort::None, false) }
+    }
 }
 
 pub(super) fn plans(model: &Model, settings: &Settings) -> Result<Vec<Plan>, Error> {
     let method = settings.method;
     check_fit(model, method)?;
-    let plan = |method, effort, careful| Plan { method, effort, careful, selects_rows: false };
     let thorough = |method| {
         [(Effort::Full, false), (Effort::Minimal, true), (Effort::Full, true)]
-            .map(|(effort, careful)| plan(method, effort, careful))
+            .map(|(effort, careful)| Plan::new(method, effort, careful))
     };
+    let pivoting =
+        |method| [Effort::Full, Effort::None].map(|effort| Plan::new(method, effort, false));
     // Presolve would hide a paper's method, lose the start, or take longer than the solve.
     let is_plain = match method {
         Method::Affine(Affine { step, .. }) => step.is_none(),
         Method::Ipmh(Ipmh { variant, .. }) => variant != IpmhVariant::Weighted || is_tall(model),
         Method::Nesterov(settings) => !settings.long_steps,
-        Method::Auto | Method::PrimalDual => false,
+        _ => false,
     };
-    Ok(match method {
-        Method::Auto if is_tall(model) => [
-            &[Plan { selects_rows: true, ..plan(Method::PrimalDual, Effort::Minimal, false) }][..],
-            &thorough(Method::PrimalDual),
-        ]
-        .concat(),
-        Method::Auto | Method::PrimalDual => thorough(Method::PrimalDual).into(),
-        _ if is_plain => vec![plan(method, Effort::Minimal, false)],
-        _ if settings.x0.is_some() => {
-            [&[plan(method, Effort::Minimal, false)][..], &thorough(method)].concat()
+    let plain = Plan { origin: Origin::Given, ..Plan::new(method, Effort::Minimal, false) };
+    let mut plans = Vec::new();
+    match method {
+        Method::Auto => {
+            let (is_linear, simplex) = (model.q.nnz() == 0, Simplex::default());
+            let [fast, careful @ ..] = thorough(Method::PrimalDual);
+            let warm = Plan::simplex_from(Origin::Given, simplex);
+            plans.extend((is_linear && settings.basis.is_some()).then_some(warm));
+            plans.extend(is_tall(model).then_some(Plan {
+                selects_rows: true,
+                effort: Effort::Minimal,
+                ..fast
+            }));
+            plans.push(fast);
+            plans.extend(is_linear.then_some(Plan::simplex_from(Origin::Best, simplex)));
+            plans.extend(careful);
+            plans.extend(pivoting(Method::Simplex(simplex)).into_iter().filter(|_| is_linear));
         }
-        _ => thorough(method).into(),
-    })
+        Method::PrimalDual => plans.extend(thorough(method)),
+        Method::Simplex(simplex) => {
+            let is_warm = settings.basis.is_some() || settings.x0.is_some();
+            plans.extend(is_warm.then_some(Plan::simplex_from(Origin::Given, simplex)));
+            plans.extend(pivoting(method));
+        }
+        _ if is_plain => plans.push(plain),
+        _ => {
+            plans.extend(settings.x0.is_some().then_some(plain).into_iter().chain(thorough(method)))
+        }
+    }
+    Ok(plans)
 }
 
 fn is_tall(model: &Model) -> bool {
@@ -61,6 +102,10 @@ fn is_tall(model: &Model) -> bool {
 fn check_fit(model: &Model, method: Method) -> Result<(), Error> {
     let (m, n) = (model.rows.len(), model.c.len());
     let reason = match method {
+        Method::Image | Method::Separable => format!("{method} solves a ProductProblem only"),
+        Method::Simplex(_) if model.q.nnz() > 0 => {
+            "simplex solves linear programs only: use auto for a quadratic one".into()
+        }
         Method::Ipmh(_) if model.q.nnz() > 0 => {
             "ipmh solves linear programs only: use affine for a quadratic one".into()
         }

@@ -34,7 +34,7 @@ fn random_problem(seed: u64) -> Problem {
 fn solve_by(problem: &Problem, effort: Effort, careful: bool) -> Solution {
     let settings = Settings::default();
     let mut run = Run::new(problem, &settings, Hooks::default());
-    run.search(&[Plan { method: Method::PrimalDual, effort, careful, selects_rows: false }]);
+    run.search(&[Plan::new(Method::PrimalDual, effort, careful)]);
     let status = run.status();
     run.into_solution(status)
 }
@@ -65,12 +65,7 @@ fn presolve_and_care_do_not_change_the_answer() {
 #[test]
 fn auxiliary_problems_prove_what_the_main_run_does() {
     let settings = Settings::default();
-    let plan = Plan {
-        method: Method::PrimalDual,
-        effort: Effort::Full,
-        careful: false,
-        selects_rows: false,
-    };
+    let plan = Plan::new(Method::PrimalDual, Effort::Full, false);
     for seed in 0..1000 {
         let problem = random_problem(seed);
         let status = solve(&problem, &settings).unwrap().status;

@@ -5,8 +5,10 @@ use std::time::Instant;
 
 use super::hooks::Hooks;
 use crate::linalg::{Halt, Pulse};
+use crate::methods::simplex::Onlooker;
+use crate::problem::methods::Method;
 use crate::problem::settings::Settings;
-use crate::problem::solution::{Errors, Iterate, Status};
+use crate::problem::solution::{Counts, Errors, Iterate, Solution, Status};
 
 /// Seconds between two calls of the interrupt hook, which may have to take a lock.
 const INTERRUPT_PERIOD: f64 = 0.02;
@@ -41,6 +43,26 @@ impl<'a> Watch<'a> {
 
     pub(super) fn seconds(&self) -> f64 {
         self.start.elapsed().as_secs_f64()
+    }
+
+    /// A solution that holds nothing but how and when the solve ended.
+    pub(super) fn solution(&self, status: Status, method: Method) -> Solution {
+        Solution {
+            status,
+            x: None,
+            objective: None,
+            feasible: false,
+            y: None,
+            z: None,
+            bound: None,
+            certificate: None,
+            basis: None,
+            errors: None,
+            method,
+            counts: Counts::default(),
+            iterations: self.iterations,
+            seconds: self.seconds(),
+        }
     }
 
     pub(super) fn has_callback(&self) -> bool {
@@ -101,11 +123,14 @@ impl Pulse for Watch<'_> {
     }
 }
 
+impl Onlooker for Watch<'_> {}
+
 /// With a signed two-digit exponent, so that columns line up.
 fn scientific(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$e}");
     match text.split_once('e').map(|(mantissa, exponent)| (mantissa, exponent.parse::<i32>())) {
         Some((mantissa, Ok(exponent))) => format!("{mantissa}e{exponent:+03}"),
+        _ if value.is_nan() => "-".into(),
         _ => text,
     }
 }

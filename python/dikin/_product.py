@@ -1,0 +1,77 @@
+"""A product of two affine functions over a polyhedron."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dikin import _arrays, _core, _stored
+from dikin._arrays import MatrixLike, Vector
+from dikin._problem import Polyhedral, Problem, read_only
+
+
+class ProductProblem(Polyhedral):
+    """Optimize (cᵀx + alpha)(dᵀx + beta) with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
+
+    The factors may have any signs. The other arguments are those of `Problem`.
+    """
+
+    __module__ = "dikin"
+    _product: _core.Product
+
+    def __init__(
+        self,
+        c: ArrayLike,
+        d: ArrayLike,
+        alpha: float = 0.0,
+        beta: float = 0.0,
+        *,
+        A: MatrixLike | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        maximize: bool = False,
+        row_names: Iterable[str] | None = None,
+        column_names: Iterable[str] | None = None,
+    ) -> None:
+        alpha = _arrays.number("alpha", alpha)
+        if not np.isfinite(alpha):
+            raise ValueError(f"alpha: must be finite, not {alpha}")
+        first = Problem(
+            c,
+            offset=alpha,
+            A=A,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            lower=lower,
+            upper=upper,
+            maximize=maximize,
+            row_names=row_names,
+            column_names=column_names,
+        )._data
+        product = _core.Product(first, _arrays.vector("d", d), _arrays.number("beta", beta))
+        self.__dict__.update(_data=first, _product=product)
+
+    @cached_property
+    def d(self) -> Vector:
+        """The coefficients of the second factor."""
+        return read_only(self._product.d())
+
+    @property
+    def alpha(self) -> float:
+        """The constant of the first factor."""
+        return self._data.offset()
+
+    @property
+    def beta(self) -> float:
+        """The constant of the second factor."""
+        return self._product.beta()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _stored.stamp(self._fields() | {"d": self.d, "alpha": self.alpha, "beta": self.beta})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        ProductProblem.__init__(self, **self._arguments(state))

@@ -1,0 +1,68 @@
+//! Runs the core without the GIL, and takes it back only to call Python.
+
+use std::cell::OnceCell;
+
+use dikin::{Hooks, Iterate};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+
+/// The first exception that Python raised during a call. It stops the call.
+#[derive(Default)]
+pub(crate) struct Raised(OnceCell<PyErr>);
+
+impl Raised {
+    /// Runs `call` unless something was raised before. `None` if either raised.
+    pub(crate) fn attempt<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+        if self.0.get().is_some() {
+            return None;
+        }
+        Python::attach(call).map_err(|error| self.0.set(error)).ok()
+    }
+}
+
+/// The Python functions that watch a solve.
+#[derive(Default, FromPyObject)]
+pub(crate) struct Watchers(Option<Py<PyAny>>, Option<Py<PyAny>>);
+
+impl Watchers {
+    /// Returns what `work` does, and the exception that cut it short, if one did.
+    pub(crate) fn run<T: Send>(
+        &self,
+        py: Python,
+        work: impl FnOnce(Hooks, &Raised) -> T + Send,
+    ) -> (T, Option<PyErr>) {
+        let Self(callback, log) = self;
+        py.detach(|| {
+            let raised = Raised::default();
+            let mut hooks =
+                Hooks::default().interrupt(|| raised.attempt(|py| py.check_signals()).is_none());
+            if let Some(callback) = callback {
+                hooks = hooks.callback(|iterate| {
+                    raised.attempt(|py| call_back(callback.bind(py), iterate)).unwrap_or(true)
+                });
+            }
+            if let Some(log) = log {
+                hooks = hooks.log(|line| {
+                    raised.attempt(|py| log.call1(py, (line,)).map(drop));
+                });
+            }
+            (work(hooks, &raised), raised.0.into_inner())
+        })
+    }
+}
+
+/// Runs work that only Ctrl-C watches, and raises whatever stopped it.
+pub(crate) fn interruptible<T: Send>(
+    py: Python,
+    work: impl FnOnce(Hooks) -> Result<T, dikin::Error> + Send,
+) -> PyResult<T> {
+    let (outcome, raised) = Watchers::default().run(py, |hooks, _| work(hooks));
+    raised.map_or_else(|| outcome.map_err(crate::errors::to_python), Err)
+}
+
+fn call_back(callback: &Bound<PyAny>, iterate: &Iterate) -> PyResult<bool> {
+    let x = PyArray1::from_slice(callback.py(), iterate.x);
+    callback
+        .call1((iterate.iteration, x, iterate.objective, iterate.feasible, iterate.bound))?
+        .is_truthy()
+}

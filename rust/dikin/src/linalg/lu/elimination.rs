@@ -1,0 +1,196 @@
+//! Gaussian elimination on some columns of a matrix. Singletons go first, since they need no
+//! arithmetic, and most of a basis consists of them.
+
+use super::Pivoting;
+use super::kernel::Kernel;
+use super::pool::Pool;
+use crate::linalg::ordering::NONE;
+use crate::linalg::sparse::SparseMatrix;
+use crate::linalg::{Halt, Pulse};
+
+/// Columns go by their place in the list that was given.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Factors {
+    /// The rows in pivot order.
+    pub(super) order: Vec<u32>,
+    pub(super) pivots: Vec<f64>,
+    pub(super) column_of_row: Vec<u32>,
+    pub(super) row_of_column: Vec<u32>,
+    /// Entries (row, column, value). In the end each column goes by its pivot's row.
+    pub(super) lower: Vec<(u32, u32, f64)>,
+    pub(super) upper: Vec<(u32, u32, f64)>,
+    /// The entries that the elimination touched.
+    pub(super) work: usize,
+}
+
+impl Factors {
+    fn reset(&mut self, rows: usize, columns: usize) {
+        self.order.clear();
+        self.lower.clear();
+        self.upper.clear();
+        refill(&mut self.pivots, rows, -1.0);
+        refill(&mut self.column_of_row, rows, NONE);
+        refill(&mut self.row_of_column, columns, NONE);
+        self.work = 0;
+    }
+
+    pub(super) fn has_pivot(&self, row: usize) -> bool {
+        self.column_of_row[row] != NONE
+    }
+
+    pub(super) fn pivot(&mut self, row: usize, column: usize, value: f64) {
+        self.order.push(row as u32);
+        self.pivots[row] = value;
+        (self.column_of_row[row], self.row_of_column[column]) = (column as u32, row as u32);
+    }
+
+    /// A pivot whose row or column has no other active entry.
+    fn pivot_singleton(&mut self, row: usize, column: usize, value: f64, entries: impl Line) {
+        for (i, entry) in entries.filter(|entry| entry.0 != row) {
+            if self.has_pivot(i) {
+                self.upper.push((i as u32, column as u32, entry));
+            } else {
+                self.lower.push((i as u32, row as u32, entry / value));
+            }
+        }
+        self.pivot(row, column, value);
+    }
+
+    /// Drops the columns without a pivot. Unit columns take the rows that are left, as the last
+    /// pivots, where no elimination changes them.
+    fn finish(&mut self) {
+        self.upper.retain_mut(|entry| {
+            entry.1 = self.row_of_column[entry.1 as usize];
+            entry.1 != NONE
+        });
+        let rows = 0..self.column_of_row.len() as u32;
+        self.order.extend(rows.filter(|&i| self.column_of_row[i as usize] == NONE));
+    }
+}
+
+trait Line: Iterator<Item = (usize, f64)> {}
+impl<T: Iterator<Item = (usize, f64)>> Line for T {}
+
+/// How many active entries a line has, and the XOR of their indices, which names the last one.
+#[derive(Debug, Clone, Copy, Default)]
+struct Tally {
+    count: u32,
+    indices: u32,
+}
+
+impl Tally {
+    fn add(&mut self, index: usize) {
+        *self = Self { count: self.count + 1, indices: self.indices ^ index as u32 };
+    }
+
+    /// Tells whether one entry is left.
+    fn remove(&mut self, index: usize) -> bool {
+        *self = Self { count: self.count - 1, indices: self.indices ^ index as u32 };
+        self.count == 1
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Elimination {
+    pub(super) factors: Factors,
+    row_tallies: Vec<Tally>,
+    column_tallies: Vec<Tally>,
+    row_patterns: Pool<u32>,
+    /// The columns that wait for a pivot.
+    open: Vec<u32>,
+    queue: Vec<u32>,
+    kernel: Kernel,
+}
+
+impl Elimination {
+    pub(super) fn run(
+        &mut self,
+        matrix: &SparseMatrix,
+        columns: &[u32],
+        pivoting: Pivoting,
+        pulse: &mut dyn Pulse,
+    ) -> Result<(), Halt> {
+        self.factors.reset(matrix.nrows(), columns.len());
+        self.open.clear();
+        for (k, &j) in columns.iter().enumerate() {
+            match matrix.column(j as usize) {
+                (&[i], &[value])
+                    if value.abs() >= pivoting.least && !self.factors.has_pivot(i as usize) =>
+                {
+                    self.factors.pivot(i as usize, k, value)
+                }
+                _ => self.open.push(k as u32),
+            }
+        }
+        self.count_entries(matrix, columns);
+        self.take_column_singletons(matrix, columns, pivoting.least);
+        self.take_row_singletons(matrix, columns, pivoting.least);
+
+        let (factors, tallies) = (&mut self.factors, &self.column_tallies);
+        self.open.retain(|&k| {
+            factors.row_of_column[k as usize] == NONE && tallies[k as usize].count > 0
+        });
+        if !self.open.is_empty() {
+            self.kernel.load(matrix, columns, &self.open, factors);
+            self.kernel.eliminate(pivoting, factors, pulse)?;
+        }
+        factors.finish();
+        Ok(())
+    }
+
+    fn count_entries(&mut self, matrix: &SparseMatrix, columns: &[u32]) {
+        refill(&mut self.row_tallies, matrix.nrows(), Tally::default());
+        refill(&mut self.column_tallies, columns.len(), Tally::default());
+        let active = |k: u32| {
+            matrix.pattern(columns[k as usize] as usize).filter(|&i| !self.factors.has_pivot(i))
+        };
+        for &k in &self.open {
+            for i in active(k) {
+                self.row_tallies[i].add(k as usize);
+                self.column_tallies[k as usize].add(i);
+            }
+        }
+        self.row_patterns.reset(self.row_tallies.iter().map(|tally| tally.count));
+        self.open.iter().for_each(|&k| active(k).for_each(|i| self.row_patterns.push(i, k)));
+    }
+
+    fn take_column_singletons(&mut self, matrix: &SparseMatrix, columns: &[u32], least: f64) {
+        let Self { factors, column_tallies: tallies, queue, .. } = self;
+        queue.extend(self.open.iter().rev().filter(|&&k| tallies[k as usize].count == 1));
+        while let Some(k) = queue.pop().map(|k| k as usize) {
+            let (row, j) = (tallies[k].indices as usize, columns[k] as usize);
+            let value = if tallies[k].count == 1 { matrix.get(row, j) } else { 0.0 };
+            if value.abs() >= least {
+                factors.pivot_singleton(row, k, value, matrix.entries(j));
+                let crossing = self.row_patterns.list(row).iter();
+                queue.extend(crossing.filter(|&&other| tallies[other as usize].remove(row)));
+            }
+        }
+    }
+
+    fn take_row_singletons(&mut self, matrix: &SparseMatrix, columns: &[u32], least: f64) {
+        let Self { factors, row_tallies: tallies, queue, .. } = self;
+        let rows = 0..tallies.len();
+        queue.extend(
+            rows.filter(|&i| tallies[i].count == 1 && !factors.has_pivot(i)).map(|i| i as u32),
+        );
+        while let Some(row) = queue.pop().map(|i| i as usize) {
+            if tallies[row].count != 1 {
+                continue;
+            }
+            let k = tallies[row].indices as usize;
+            let j = columns[k] as usize;
+            let value = matrix.get(row, j);
+            if value.abs() >= least {
+                factors.pivot_singleton(row, k, value, matrix.entries(j));
+                let crossing = matrix.pattern(j).filter(|&i| !factors.has_pivot(i));
+                queue.extend(crossing.filter(|&i| tallies[i].remove(k)).map(|i| i as u32));
+            }
+        }
+    }
+}
+
+pub(super) fn refill<T: Clone>(vector: &mut Vec<T>, size: usize, value: T) {
+    vector.clear();
+    vector.resize(size, value);
+}

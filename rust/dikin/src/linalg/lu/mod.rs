@@ -1,0 +1,192 @@
+//! The LU factors of a simplex basis, with Forrest and Tomlin's update.
+//!
+//! The basis is ordered so that its column i pivots on row i. One index then serves for both, and
+//! no solve permutes anything. After updates, B⁻¹ = U⁻¹ R L⁻¹ with R a product of row operations.
+
+mod buckets;
+mod elimination;
+mod kernel;
+mod pool;
+#[cfg(test)]
+mod tests;
+mod triangle;
+
+use self::elimination::Elimination;
+use self::triangle::Triangle;
+use super::ordering::NONE;
+use super::scattered::{Entry, Scattered};
+use super::sparse::SparseMatrix;
+use super::{Halt, Pulse};
+
+/// The weight of the latest solve in a vector's running density.
+const DENSITY_MEMORY: f64 = 0.1;
+/// Rounding builds up over updates, however cheap they are.
+const MOST_UPDATES: usize = 1000;
+/// What a factorization and the fresh values that follow it cost, for each entry of the factors and
+/// each row, in entries that updates have added and every later step has to read.
+const FACTOR_WORK: usize = 24;
+
+/// Which pivots a factorization accepts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pivoting {
+    /// The least share of its column's largest entry.
+    pub(crate) threshold: f64,
+    /// The least size. A column without such a pivot counts as dependent.
+    pub(crate) least: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Lu {
+    lower: Triangle,
+    upper: Triangle,
+    inverse_pivots: Vec<f64>,
+    /// The row that each operation of R changes, and where its entries end.
+    operations: Vec<(u32, usize)>,
+    operation_entries: Vec<Entry>,
+    /// The entering column before U⁻¹, and the leaving row after it: what an update is made from.
+    spike: Vec<Entry>,
+    partial_row: Vec<Entry>,
+    elimination: Elimination,
+    /// The entries that updates have added, their sum over the steps so far, and what that may reach.
+    growth: usize,
+    wear: usize,
+    allowed_wear: usize,
+}
+
+impl Lu {
+    /// Factors as many of the columns in `basis` as are independent, and orders them by their
+    /// rows. The last columns of `matrix` are minus the identity, and fill the rows that are left.
+    pub(crate) fn factor(
+        &mut self,
+        matrix: &SparseMatrix,
+        basis: &mut Vec<u32>,
+        pivoting: Pivoting,
+        pulse: &mut dyn Pulse,
+    ) -> Result<(), Halt> {
+        let (size, found) = (matrix.nrows(), &mut self.elimination);
+        found.run(matrix, basis, pivoting, pulse)?;
+        let factors = &mut found.factors;
+        let first_unit = matrix.ncols() - size;
+        for (i, column) in factors.column_of_row.iter_mut().enumerate() {
+            *column =
+                if *column == NONE { (first_unit + i) as u32 } else { basis[*column as usize] };
+        }
+        basis.clone_from(&factors.column_of_row);
+        self.lower.load(&factors.order, &factors.lower);
+        self.upper.load(&factors.order, &factors.upper);
+        self.inverse_pivots.clear();
+        self.inverse_pivots.extend(factors.pivots.iter().map(|pivot| pivot.recip()));
+        self.operations.clear();
+        self.operation_entries.clear();
+        (self.growth, self.wear) = (0, 0);
+        self.allowed_wear =
+            FACTOR_WORK * (factors.lower.len() + factors.upper.len() + size) + factors.work;
+        Ok(())
+    }
+
+    /// How many columns the latest factorization left out.
+    pub(crate) fn dependent_columns(&self) -> usize {
+        self.elimination.factors.row_of_column.iter().filter(|&&row| row == NONE).count()
+    }
+
+    pub(crate) fn updates(&self) -> usize {
+        self.operations.len()
+    }
+
+    /// Whether updates have by now cost the solves as much as a new factorization would.
+    pub(crate) fn is_worn(&self) -> bool {
+        self.wear > self.allowed_wear || self.updates() >= MOST_UPDATES
+    }
+
+    /// v ← B⁻¹ v
+    pub(crate) fn solve(&mut self, vector: &mut Scattered) {
+        self.solve_lower(vector);
+        self.solve_upper(vector);
+    }
+
+    /// The same for a column that may enter the basis.
+    pub(crate) fn solve_entering(&mut self, vector: &mut Scattered) {
+        self.solve_lower(vector);
+        pack(&mut self.spike, vector);
+        self.solve_upper(vector);
+    }
+
+    /// v ← B⁻ᵀ v
+    pub(crate) fn solve_transposed(&mut self, vector: &mut Scattered) {
+        self.solve_upper_transposed(vector);
+        self.solve_lower_transposed(vector);
+    }
+
+    /// The row of B⁻¹ whose column may leave the basis.
+    pub(crate) fn solve_leaving(&mut self, row: usize, vector: &mut Scattered) {
+        self.prepare_leaving(row, vector);
+        self.solve_lower_transposed(vector);
+    }
+
+    /// As much of that as an update needs.
+    pub(crate) fn prepare_leaving(&mut self, row: usize, work: &mut Scattered) {
+        work.assign([(row, 1.0)]);
+        self.solve_upper_transposed(work);
+        pack(&mut self.partial_row, work);
+    }
+
+    /// Puts the latest entering column in place of the latest leaving one. `pivot` is the entry of
+    /// its solution in that `row`.
+    pub(crate) fn update(&mut self, row: usize, pivot: f64) {
+        let old_pivot = self.inverse_pivots[row].recip();
+        let others = self.partial_row.iter().map(Entry::parts).filter(|entry| entry.0 != row);
+        self.operation_entries.extend(others.map(|(i, value)| Entry::new(i, old_pivot * value)));
+        self.operations.push((row as u32, self.operation_entries.len()));
+        self.inverse_pivots[row] /= pivot;
+        let lost = self.upper.replace(row, &self.spike);
+        self.growth =
+            (self.growth + self.spike.len() + self.partial_row.len()).saturating_sub(lost);
+        self.wear += self.growth + self.updates();
+    }
+
+    fn solve_lower(&mut self, vector: &mut Scattered) {
+        self.lower.solve::<true, false>(vector, |_, x| x);
+        let mut start = 0;
+        for &(row, end) in &self.operations {
+            let entries = self.operation_entries[start..end].iter().map(Entry::parts);
+            let sum: f64 = entries.map(|(i, value)| value * vector.values[i]).sum();
+            if sum != 0.0 {
+                vector.add(row as usize, sum);
+            }
+            start = end;
+        }
+    }
+
+    fn solve_upper(&mut self, vector: &mut Scattered) {
+        self.upper.solve::<false, false>(vector, |node, x| x * self.inverse_pivots[node]);
+        note_density(vector);
+    }
+
+    fn solve_upper_transposed(&mut self, vector: &mut Scattered) {
+        self.upper.solve::<true, true>(vector, |node, x| x * self.inverse_pivots[node]);
+    }
+
+    fn solve_lower_transposed(&mut self, vector: &mut Scattered) {
+        for (at, &(row, end)) in self.operations.iter().enumerate().rev() {
+            let x = vector.values[row as usize];
+            if x != 0.0 {
+                let start = at.checked_sub(1).map_or(0, |before| self.operations[before].1);
+                for (i, value) in self.operation_entries[start..end].iter().map(Entry::parts) {
+                    vector.add(i, x * value);
+                }
+            }
+        }
+        self.lower.solve::<false, true>(vector, |_, x| x);
+        note_density(vector);
+    }
+}
+
+fn pack(packed: &mut Vec<Entry>, vector: &Scattered) {
+    packed.clear();
+    packed.extend(vector.entries().map(|(i, value)| Entry::new(i, value)));
+}
+
+fn note_density(vector: &mut Scattered) {
+    let latest = vector.pattern.len() as f64 / vector.values.len() as f64;
+    vector.density += DENSITY_MEMORY * (latest - vector.density);
+}

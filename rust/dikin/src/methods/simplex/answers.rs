@@ -1,0 +1,87 @@
+//! What a vertex says about the model, in the model's units.
+
+use super::state::{Role, Vertex};
+use crate::linalg::vector::{dot, larger};
+use crate::methods::Progress;
+use crate::problem::basis::{Basis, BasisStatus};
+use crate::problem::model::Point;
+use crate::problem::solution::Counts;
+
+impl Vertex {
+    pub(crate) fn write_variables(&self, x: &mut [f64]) {
+        x.iter_mut()
+            .zip(self.x.iter().zip(&self.form.units))
+            .for_each(|(x, (ours, unit))| *x = ours * unit);
+    }
+
+    /// Basic members get a multiplier of exactly zero.
+    pub(crate) fn write_point(&self, point: &mut Point) {
+        self.write_variables(&mut point.x);
+        for (j, multiplier) in point.z.iter_mut().chain(&mut point.y).enumerate() {
+            let cost = self.form.c[j] - self.form.a.column_dot(j, &self.y);
+            let is_slack = self.roles[j] == Role::Basic || self.roles[j].can_move(-cost);
+            *multiplier = if is_slack { 0.0 } else { cost * self.form.dual_unit(j) };
+        }
+    }
+
+    /// After `Outcome::Infeasible` with this variable.
+    pub(crate) fn write_farkas(&self, leaving: usize, proof: &mut Point) {
+        let sign = self.violation(leaving).signum();
+        proof.x.fill(0.0);
+        for (j, multiplier) in proof.z.iter_mut().chain(&mut proof.y).enumerate() {
+            let entry = self.form.a.column_dot(j, &self.inverse_row.values[..self.basic.len()]);
+            let is_slack = self.roles[j] == Role::Basic && j != leaving;
+            *multiplier = if is_slack { 0.0 } else { -sign * entry / self.form.units[j] };
+        }
+    }
+
+    /// After `Outcome::Unbounded` with this variable.
+    pub(crate) fn write_ray(&self, entering: usize, proof: &mut Point) {
+        let direction = -self.reduced_costs[entering].signum();
+        [&mut proof.x, &mut proof.y, &mut proof.z].into_iter().for_each(|part| part.fill(0.0));
+        let basic = self.column.entries().map(|(i, entry)| (self.basic[i] as usize, -entry));
+        for (j, rate) in basic.chain([(entering, 1.0)]) {
+            if let Some(x) = proof.x.get_mut(j) {
+                *x = direction * rate * self.form.units[j];
+            }
+        }
+    }
+
+    /// A member with equal sides is at the one that its multiplier leans on.
+    pub(crate) fn basis(&self) -> Basis {
+        let status = |j: usize| match self.roles[j] {
+            Role::Basic => BasisStatus::Basic,
+            Role::Between => BasisStatus::Zero,
+            Role::Upper => BasisStatus::Upper,
+            Role::Fixed if self.reduced_costs[j] < 0.0 => BasisStatus::Upper,
+            Role::Lower | Role::Fixed => BasisStatus::Lower,
+        };
+        let n = self.form.columns();
+        Basis {
+            columns: (0..n).map(status).collect(),
+            rows: (n..self.x.len()).map(status).collect(),
+        }
+    }
+
+    pub(crate) fn add_counts(&self, counts: &mut Counts) {
+        counts.add("pivots", self.pivots);
+        counts.add("basis_factorizations", self.factorizations);
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        let members = 0..self.x.len();
+        let primal =
+            members.clone().map(|j| self.form.bounds[j].excess(self.x[j])).fold(0.0, larger);
+        let dual = members.map(|j| self.attraction(j)).fold(0.0, larger);
+        Progress {
+            is_start: true,
+            objective: dot(&self.form.c, &self.x),
+            primal,
+            dual,
+            gap: primal.max(dual),
+            feasible: primal <= self.tolerance,
+            converged: false,
+            cheaper_than_a_check: true,
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! The primal simplex method, with Devex pricing and Harris's ratio test.
+
+use super::state::{Role, Vertex, jitter};
+use super::{Onlooker, Outcome, PATIENCE};
+use crate::linalg::Halt;
+use crate::problem::model::Interval;
+
+/// Bounds are widened by about this share of themselves and of one.
+const PERTURBATION: f64 = 1e-7;
+/// Devex starts again when a squared weight is this many times the true one, as Harris advised.
+const OVERESTIMATE: f64 = 9.0;
+
+/// What stops a variable that moves.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Block {
+    /// The bound that it is heading for, which may be infinite.
+    Own(f64),
+    /// The basic variable of this row.
+    Row(usize),
+}
+
+/// How the entering variable is chosen.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Pricing {
+    Devex,
+    /// By the largest reduced cost in the model's own units, as in a textbook's tableau.
+    Dantzig,
+}
+
+impl Vertex {
+    /// From a primal feasible basis. Bounds are widened wherever staying feasible needs it.
+    pub(super) fn primal(&mut self, onlooker: &mut dyn Onlooker) -> Result<Outcome, Halt> {
+        let mut stalled = 0;
+        self.reset_reference();
+        loop {
+            (0..self.x.len()).for_each(|j| self.rate_column(j));
+            let before = self.pivots;
+            while !self.needs_refresh() && stalled < PATIENCE {
+                let Some(entering) = self.choose_attractive() else { return Ok(Outcome::Optimal) };
+                let (direction, start) = (-self.reduced_costs[entering].signum(), self.x[entering]);
+                onlooker.before_pivot()?;
+                self.compute_column(entering);
+                match self.find_block(entering, direction) {
+                    Block::Own(bound) if bound.is_finite() => {
+                        self.step_primal(entering, bound - start);
+                        self.rest_at(entering, bound);
+                        self.rate_column(entering);
+                    }
+                    Block::Own(_) if self.lu.updates() == 0 && self.pivots == before => {
+                        return Ok(Outcome::Unbounded(entering));
+                    }
+                    Block::Own(_) => self.is_factored = false,
+                    Block::Row(row) => self.pivot_primal(row, entering, direction),
+                }
+                if self.roles[entering] == Role::Basic || self.x[entering] != start {
+                    let has_moved = (self.x[entering] - start).abs() > self.tolerance;
+                    stalled = if has_moved { 0 } else { stalled + 1 };
+                    self.pivots += 1;
+                    onlooker.after_pivot(self)?;
+                }
+            }
+            if self.pivots > self.pivot_limit {
+                return Ok(Outcome::Stuck);
+            }
+            if std::mem::take(&mut stalled) >= PATIENCE {
+                self.perturb_bounds();
+            }
+            self.refresh(onlooker)?;
+            if self.lu.dependent_columns() > 0
+                && self.lu.updates() == 0
+                && !self.is_primal_feasible()
+            {
+                return Ok(Outcome::Optimal);
+            }
+        }
+    }
+
+    /// Gives the basic variables room, so that steps have different and positive lengths.
+    fn perturb_bounds(&mut self) {
+        for j in self.basic.iter().map(|&j| j as usize) {
+            let (bounds, share) = (self.bounds[j], PERTURBATION * jitter(j, self.pivots));
+            let room = |side: f64| share * (1.0 + side.abs());
+            if !bounds.is_point() {
+                self.bounds[j] = Interval::new(
+                    bounds.lower - room(bounds.lower),
+                    bounds.upper + room(bounds.upper),
+                );
+            }
+        }
+    }
+
+    fn reset_reference(&mut self) {
+        for j in 0..self.x.len() {
+            self.in_reference[j] = self.roles[j] != Role::Basic;
+            self.weights[j] = match self.pricing {
+                Pricing::Devex => 1.0,
+                Pricing::Dantzig => self.form.units[j].powi(2),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn rate_column(&mut self, j: usize) {
+        let attraction = self.attraction(j);
+        let merit = attraction * attraction / self.weights[j];
+        self.column_merits.set(j, if attraction > self.tolerance { merit } else { 0.0 });
+    }
+
+    fn choose_attractive(&mut self) -> Option<usize> {
+        loop {
+            let j = self.column_merits.leader()?;
+            if !self.excused.contains(&j) {
+                return Some(j);
+            }
+            self.column_merits.set(j, 0.0);
+        }
+    }
+
+    /// The ratio test on `column`. Of the rows that block within the tolerance, the one with the
+    /// largest pivot is taken.
+    pub(super) fn find_block(&self, entering: usize, direction: f64) -> Block {
+        let (least, slack_allowed) = (self.least_pivot(), self.harris_tolerance());
+        let room = |j: usize, direction: f64| {
+            ((self.bounds[j].side(-direction) - self.x[j]) * direction.signum()).max(0.0)
+        };
+        let blocks =
+            self.column.entries().filter(|entry| entry.1.abs() > least).map(|(row, entry)| {
+                (row, entry.abs(), room(self.basic[row] as usize, -direction * entry))
+            });
+        let reach = blocks.clone().fold(f64::INFINITY, |reach, (_, pivot, room)| {
+            if room + slack_allowed < reach * pivot {
+                (room + slack_allowed) / pivot
+            } else {
+                reach
+            }
+        });
+        let own = Block::Own(self.bounds[entering].side(-direction));
+        if room(entering, direction) <= reach {
+            return own;
+        }
+        let near = blocks.filter(|&(_, pivot, room)| room <= reach * pivot);
+        near.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(own, |block| Block::Row(block.0))
+    }
+
+    /// Moves the entering variable until that of this row reaches its bound, and returns the bound.
+    /// One that is already beyond it stays, and the bound gives way.
+    pub(super) fn step_to_block(&mut self, row: usize, entering: usize, direction: f64) -> f64 {
+        let (leaving, pivot) = (self.basic[row] as usize, self.column.values[row]);
+        let (x, bounds) = (self.x[leaving], &mut self.bounds[leaving]);
+        let bound = bounds.side(direction * pivot);
+        if (x - bound) * pivot * direction >= 0.0 {
+            self.step_primal(entering, (x - bound) / pivot);
+            return bound;
+        }
+        *bounds = if bounds.is_point() {
+            Interval::point(x)
+        } else {
+            Interval::new(bounds.lower.min(x), bounds.upper.max(x))
+        };
+        x
+    }
+
+    fn pivot_primal(&mut self, row: usize, entering: usize, direction: f64) {
+        self.lu.solve_leaving(row, &mut self.inverse_row);
+        if !self.confirm_pivot(row, entering) {
+            if self.lu.updates() == 0 {
+                self.excused.push(entering);
+            }
+            return;
+        }
+        self.compute_row();
+        let (leaving, pivot) = (self.basic[row] as usize, self.column.values[row]);
+        let are_weights_sound =
+            self.pricing == Pricing::Dantzig || self.update_devex(row, entering);
+        let bound = self.step_to_block(row, entering, direction);
+        self.reduced_costs[leaving] = 0.0;
+        self.step_dual(row, self.reduced_costs[entering] / pivot);
+        self.exchange(row, entering, bound);
+        if are_weights_sound {
+            (0..self.row.len()).for_each(|at| self.rate_column(self.row[at].index as usize));
+            [entering, leaving].into_iter().for_each(|j| self.rate_column(j));
+        } else {
+            self.reset_reference();
+            (0..self.x.len()).for_each(|j| self.rate_column(j));
+        }
+    }
+
+    /// Tells whether the entering variable's weight was near enough to the truth.
+    fn update_devex(&mut self, row: usize, entering: usize) -> bool {
+        let counted = |j: usize, entry: f64| if self.in_reference[j] { entry * entry } else { 0.0 };
+        let basic = self.column.entries().map(|(i, entry)| counted(self.basic[i] as usize, entry));
+        let weight = (counted(entering, 1.0) + basic.sum::<f64>()).max(1.0);
+        let is_sound = self.weights[entering] <= OVERESTIMATE * weight;
+        let unit = weight / self.column.values[row].powi(2);
+        for entry in &self.row {
+            let weight = &mut self.weights[entry.index as usize];
+            *weight = weight.max(entry.value * entry.value * unit);
+        }
+        self.weights[self.basic[row] as usize] = unit.max(1.0);
+        is_sound
+    }
+}

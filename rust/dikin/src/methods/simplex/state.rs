@@ -1,0 +1,400 @@
+//! A basis with its primal and dual values, and the steps that both simplex methods share.
+
+use super::dual_ratio::RatioTest;
+use super::leaderboard::Leaderboard;
+use super::primal::Pricing;
+use crate::linalg::lu::{Lu, Pivoting};
+use crate::linalg::scattered::{Entry, Scattered};
+use crate::linalg::sparse::{gather, scatter};
+use crate::linalg::{Halt, Pulse};
+use crate::presolve::bounded::BoundedForm;
+use crate::problem::model::{Interval, Model};
+
+/// The infeasibility that is let pass at first, primal or dual, in the scaled problem.
+const FIRST_TOLERANCE: f64 = 1e-9;
+/// The usual compromise between fill and stability, and the most that trouble raises it to.
+const FIRST_THRESHOLD: f64 = 0.1;
+const SAFEST_THRESHOLD: f64 = 0.9;
+/// A basis with a smaller pivot is singular.
+pub(super) const SINGULAR: f64 = 1e-11;
+/// An entry of a pivot row or column under this is never a pivot. Updated factors are less exact.
+const LEAST_FRESH_PIVOT: f64 = 1e-10;
+const LEAST_PIVOT: f64 = 1e-7;
+/// The pivot is computed twice, from its row and its column. They may differ by this share.
+const PIVOT_MISMATCH: f64 = 1e-7;
+/// Smaller entries of a pivot row are rounding.
+const NEGLIGIBLE: f64 = 1e-14;
+/// A pivot row that reads this many entries for each variable is not worth listing as it grows.
+const DENSE_ROW_WORK: f64 = 0.5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Basic,
+    Fixed,
+    Lower,
+    Upper,
+    /// Nonbasic, but at no bound.
+    Between,
+}
+
+impl Role {
+    #[inline(always)]
+    pub(super) fn can_enter(self) -> bool {
+        !matches!(self, Self::Basic | Self::Fixed)
+    }
+
+    /// Whether a nonbasic variable can move in the direction of this sign.
+    #[inline(always)]
+    pub(super) fn can_move(self, direction: f64) -> bool {
+        self == Self::Between || self == if direction > 0.0 { Self::Lower } else { Self::Upper }
+    }
+}
+
+/// An LP with a basis, which outlives changes of the costs and bounds.
+#[derive(Debug, Clone)]
+pub(crate) struct Vertex {
+    pub(super) form: BoundedForm,
+    /// The form's own, but for perturbations, shifts and phase 1.
+    pub(super) costs: Vec<f64>,
+    pub(super) bounds: Vec<Interval>,
+    pub(super) roles: Vec<Role>,
+    /// The variable that pivots on each row.
+    pub(super) basic: Vec<u32>,
+    pub(super) lu: Lu,
+    pub(super) is_factored: bool,
+    pub(super) x: Vec<f64>,
+    /// The multipliers as last computed. Pivots update only the reduced costs that can matter.
+    pub(super) y: Vec<f64>,
+    pub(super) reduced_costs: Vec<f64>,
+    /// Squared edge lengths: dual ones for basic variables, primal ones for the others.
+    pub(super) weights: Vec<f64>,
+    /// The variables that count in a primal edge's length.
+    pub(super) in_reference: Vec<bool>,
+    pub(super) row_merits: Leaderboard,
+    pub(super) column_merits: Leaderboard,
+    /// B⁻¹ times the entering column, the leaving row of B⁻¹, and that row times the matrix.
+    pub(super) column: Scattered,
+    pub(super) inverse_row: Scattered,
+    pub(super) row: Vec<Entry>,
+    row_sums: Scattered,
+    /// The further solves of a dual step, and those with full vectors.
+    pub(super) edge_products: Scattered,
+    pub(super) flips: Scattered,
+    full: Scattered,
+    pub(super) ratio_test: RatioTest,
+    pub(crate) pricing: Pricing,
+    pub(super) tolerance: f64,
+    threshold: f64,
+    /// Members whose proof was refused, and that are no longer chosen.
+    pub(super) excused: Vec<usize>,
+    pub(super) pivots: usize,
+    pub(super) factorizations: usize,
+    pub(super) pivot_limit: usize,
+}
+
+impl Vertex {
+    /// With the logical variables as the basis, and the others at their bounds nearest to zero.
+    pub(crate) fn new(model: &Model) -> Self {
+        let form = BoundedForm::new(model);
+        let (m, size) = (form.a.nrows(), form.a.ncols());
+        let mut roles = vec![Role::Between; size];
+        roles[size - m..].fill(Role::Basic);
+        let mut vertex = Self {
+            costs: form.c.clone(),
+            bounds: form.bounds.clone(),
+            form,
+            roles,
+            basic: (size - m..size).map(|j| j as u32).collect(),
+            lu: Lu::default(),
+            is_factored: false,
+            x: vec![0.0; size],
+            y: vec![0.0; m],
+            reduced_costs: vec![0.0; size],
+            weights: vec![1.0; size],
+            in_reference: vec![false; size],
+            row_merits: Leaderboard::new(m),
+            column_merits: Leaderboard::new(size),
+            column: Scattered::zeros(m),
+            inverse_row: Scattered::zeros(m),
+            row: Vec::with_capacity(size),
+            row_sums: Scattered::zeros(size),
+            edge_products: Scattered::zeros(m),
+            flips: Scattered::zeros(m),
+            full: Scattered::zeros(m),
+            ratio_test: RatioTest::default(),
+            pricing: Pricing::Devex,
+            tolerance: FIRST_TOLERANCE,
+            threshold: FIRST_THRESHOLD,
+            excused: Vec::new(),
+            pivots: 0,
+            factorizations: 0,
+            pivot_limit: 0,
+        };
+        (0..size - m).for_each(|j| vertex.rest_near(j, 0.0));
+        vertex
+    }
+
+    /// Takes the costs, sides and bounds of a model with the same matrix, and keeps the basis.
+    pub(crate) fn adopt(&mut self, model: &Model) {
+        self.form.adopt(model);
+        self.excused.clear();
+        self.tolerance = FIRST_TOLERANCE;
+    }
+
+    /// Makes a variable nonbasic at a value, which may lie between its bounds.
+    pub(super) fn rest_at(&mut self, j: usize, value: f64) {
+        let bounds = self.bounds[j];
+        self.x[j] = value;
+        self.roles[j] = match (value == bounds.lower, value == bounds.upper) {
+            (true, true) => Role::Fixed,
+            (true, false) => Role::Lower,
+            (false, true) => Role::Upper,
+            (false, false) => Role::Between,
+        };
+    }
+
+    /// Makes it nonbasic at the bound nearest to a value, or at zero if it has none.
+    pub(super) fn rest_near(&mut self, j: usize, value: f64) {
+        let Interval { lower, upper } = self.bounds[j];
+        let bound = if value - lower <= upper - value { lower } else { upper };
+        self.rest_at(j, if bound.is_finite() { bound } else { 0.0 });
+    }
+
+    /// Makes it nonbasic at the bound that a multiplier of this sign leans on, if there is one.
+    pub(super) fn rest_by_sign(&mut self, j: usize, sign: f64) {
+        let bound = self.bounds[j].side(sign);
+        if bound.is_finite() { self.rest_at(j, bound) } else { self.rest_near(j, 0.0) }
+    }
+
+    /// Takes back the form's bounds. Nonbasic variables follow their side.
+    pub(super) fn restore_bounds(&mut self) {
+        for j in 0..self.x.len() {
+            if self.bounds[j] != self.form.bounds[j] {
+                self.bounds[j] = self.form.bounds[j];
+                match self.roles[j] {
+                    Role::Basic => {}
+                    Role::Lower => self.rest_by_sign(j, 1.0),
+                    Role::Upper => self.rest_by_sign(j, -1.0),
+                    Role::Fixed | Role::Between => self.rest_near(j, self.x[j]),
+                }
+            }
+        }
+    }
+
+    /// Factors the independent ones of the `basic` variables, and completes them with logical ones.
+    /// Those that drop out keep their values.
+    pub(super) fn factor_with(&mut self, least: f64, pulse: &mut dyn Pulse) -> Result<(), Halt> {
+        self.is_factored = false;
+        self.factorizations += 1;
+        let pivoting = Pivoting { threshold: self.threshold, least };
+        self.lu.factor(&self.form.a, &mut self.basic, pivoting, pulse)?;
+        self.is_factored = true;
+        if self.basic.iter().any(|&j| self.roles[j as usize] != Role::Basic)
+            || self.lu.dependent_columns() > 0
+        {
+            for j in 0..self.x.len() {
+                if self.roles[j] == Role::Basic {
+                    self.rest_at(j, self.bounds[j].nearest(self.x[j]));
+                }
+            }
+            self.basic.iter().for_each(|&j| self.roles[j as usize] = Role::Basic);
+        }
+        Ok(())
+    }
+
+    pub(super) fn factor(&mut self, pulse: &mut dyn Pulse) -> Result<(), Halt> {
+        self.factor_with(SINGULAR, pulse)?;
+        if self.lu.dependent_columns() > 0 {
+            self.pivot_more_safely();
+            self.weights.fill(1.0);
+            for j in 0..self.x.len() {
+                if self.roles[j] == Role::Between {
+                    self.rest_near(j, self.x[j]);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn pivot_more_safely(&mut self) {
+        self.threshold = (3.0 * self.threshold).min(SAFEST_THRESHOLD);
+    }
+
+    /// Computes all values anew, after a factorization if one is due.
+    pub(super) fn refresh(&mut self, pulse: &mut dyn Pulse) -> Result<(), Halt> {
+        if self.needs_refresh() {
+            self.factor(pulse)?;
+        }
+        self.compute_primal();
+        self.compute_dual();
+        Ok(())
+    }
+
+    pub(super) fn compute_primal(&mut self) {
+        self.basic.iter().for_each(|&j| self.x[j as usize] = 0.0);
+        self.correct_primal();
+    }
+
+    /// Moves the basic variables so that the rows hold. Returns the largest move.
+    pub(super) fn correct_primal(&mut self) -> f64 {
+        self.full.clear();
+        for (j, &x) in self.x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+            let (rows, values) = self.form.a.column(j);
+            scatter(&mut self.full.values, -x, rows, values);
+        }
+        self.full.list_nonzeros();
+        self.lu.solve(&mut self.full);
+        self.full.entries().for_each(|(i, change)| self.x[self.basic[i] as usize] += change);
+        self.full.largest()
+    }
+
+    pub(super) fn compute_dual(&mut self) {
+        self.y.fill(0.0);
+        self.reduced_costs.copy_from_slice(&self.costs);
+        self.correct_dual();
+    }
+
+    /// Moves the multipliers so that basic variables have no reduced cost. Returns the largest move.
+    pub(super) fn correct_dual(&mut self) -> f64 {
+        let Self { form, full, reduced_costs, y, .. } = self;
+        let leftovers = self.basic.iter().map(|&j| reduced_costs[j as usize]).enumerate();
+        full.assign(leftovers.filter(|entry| entry.1 != 0.0));
+        self.lu.solve_transposed(full);
+        for (i, change) in full.entries() {
+            y[i] += change;
+            let (columns, values) = form.by_rows.column(i);
+            scatter(reduced_costs, -change, columns, values);
+        }
+        full.largest()
+    }
+
+    /// By how much a variable misses its bounds: positive above the upper one.
+    #[inline(always)]
+    pub(super) fn violation(&self, j: usize) -> f64 {
+        self.x[j] - self.bounds[j].nearest(self.x[j])
+    }
+
+    /// The rate at which moving a nonbasic variable could lower the objective.
+    #[inline(always)]
+    pub(super) fn attraction(&self, j: usize) -> f64 {
+        let cost = self.reduced_costs[j];
+        if self.roles[j].can_move(-cost) { cost.abs() } else { 0.0 }
+    }
+
+    pub(super) fn is_primal_feasible(&self) -> bool {
+        let holds =
+            |j: usize| self.violation(j).abs() <= self.tolerance || self.excused.contains(&j);
+        self.basic.iter().all(|&j| holds(j as usize))
+    }
+
+    pub(super) fn is_dual_feasible(&self) -> bool {
+        (0..self.x.len()).all(|j| self.attraction(j) <= self.tolerance || self.excused.contains(&j))
+    }
+
+    pub(super) fn least_pivot(&self) -> f64 {
+        if self.lu.updates() == 0 { LEAST_FRESH_PIVOT } else { LEAST_PIVOT }
+    }
+
+    pub(super) fn compute_column(&mut self, entering: usize) {
+        self.column.assign(self.form.a.entries(entering));
+        self.lu.solve_entering(&mut self.column);
+    }
+
+    /// Multiplies `inverse_row` with the columns that can enter, by rows or by columns,
+    /// whichever reads less.
+    pub(super) fn compute_row(&mut self) {
+        let Self { form, inverse_row, row, row_sums: sums, roles, .. } = self;
+        let work: usize =
+            inverse_row.pattern.iter().map(|&i| form.by_rows.column_len(i as usize)).sum();
+        let (size, is_kept) =
+            (roles.len(), |role: Role, value: f64| role.can_enter() & (value.abs() > NEGLIGIBLE));
+        row.clear();
+        if (work as f64) < DENSE_ROW_WORK * size as f64 {
+            for (i, factor) in inverse_row.entries() {
+                form.by_rows.entries(i).for_each(|(j, a)| sums.add(j, factor * a));
+            }
+            let taken = sums
+                .pattern
+                .drain(..)
+                .map(|j| (j as usize, std::mem::take(&mut sums.values[j as usize])));
+            row.extend(
+                taken
+                    .filter(|&(j, value)| is_kept(roles[j], value))
+                    .map(|(j, value)| Entry::new(j, value)),
+            );
+        } else if work * size < form.a.nnz() * form.columns() {
+            for (i, factor) in inverse_row.entries() {
+                let (columns, values) = form.by_rows.column(i);
+                scatter(&mut sums.values, factor, columns, values);
+            }
+            // Nothing predicts which are kept, so each is written, and most are overwritten.
+            row.resize(size, Entry::default());
+            let mut kept = 0;
+            for (j, (sum, &role)) in sums.values.iter_mut().zip(&*roles).enumerate() {
+                row[kept] = Entry::new(j, *sum);
+                kept += usize::from(is_kept(role, std::mem::take(sum)));
+            }
+            row.truncate(kept);
+        } else {
+            for j in (0..size).filter(|&j| roles[j].can_enter()) {
+                let (rows, values) = form.a.column(j);
+                let value = gather(&inverse_row.values, rows, values);
+                if value.abs() > NEGLIGIBLE {
+                    row.push(Entry::new(j, value));
+                }
+            }
+        }
+    }
+
+    /// Whether the pivot of `column` in this row is also that of `inverse_row`. If not, and if
+    /// updates may be to blame, a new factorization becomes due.
+    pub(super) fn confirm_pivot(&mut self, row: usize, entering: usize) -> bool {
+        let (rows, values) = self.form.a.column(entering);
+        let (ours, theirs) =
+            (self.column.values[row], gather(&self.inverse_row.values, rows, values));
+        let agrees = (ours - theirs).abs() <= PIVOT_MISMATCH * ours.abs();
+        if !agrees {
+            self.is_factored = false;
+            if self.lu.updates() == 0 {
+                self.pivot_more_safely();
+                return ours * theirs > 0.0;
+            }
+        }
+        agrees
+    }
+
+    /// Moves the entering variable, and the basic ones with it.
+    pub(super) fn step_primal(&mut self, entering: usize, step: f64) {
+        self.x[entering] += step;
+        self.column.entries().for_each(|(i, entry)| self.x[self.basic[i] as usize] -= step * entry);
+    }
+
+    /// Moves the multipliers along `inverse_row`, which belongs to this row.
+    pub(super) fn step_dual(&mut self, row: usize, step: f64) {
+        for (j, entry) in self.row.iter().map(Entry::parts) {
+            self.reduced_costs[j] -= step * entry;
+        }
+        self.reduced_costs[self.basic[row] as usize] -= step;
+    }
+
+    /// The variable of this row leaves the basis at a value.
+    pub(super) fn exchange(&mut self, row: usize, entering: usize, value: f64) {
+        let leaving = std::mem::replace(&mut self.basic[row], entering as u32) as usize;
+        self.rest_at(leaving, value);
+        self.roles[entering] = Role::Basic;
+        self.reduced_costs[entering] = 0.0;
+        self.lu.update(row, self.column.values[row]);
+    }
+
+    pub(super) fn needs_refresh(&self) -> bool {
+        !self.is_factored || self.lu.is_worn()
+    }
+}
+
+/// A number from 1 to 2 that depends on nothing but its arguments, by SplitMix64's multipliers.
+pub(super) fn jitter(index: usize, round: usize) -> f64 {
+    let bits =
+        (index as u64 ^ (round as u64) << 32).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    1.0 + (bits >> 11) as f64 / (1_u64 << 53) as f64
+}

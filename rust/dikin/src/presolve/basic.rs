@@ -1,0 +1,62 @@
+//! Which variables and rows are basic once the reductions are undone.
+
+use super::undo::{Step, Undo};
+use crate::problem::basis::{Basis, BasisStatus};
+use crate::problem::model::{Meaning, Point};
+
+impl Undo {
+    /// For each original variable, then each row. `point` is the work space for the original one.
+    ///
+    /// A restored row brings one more basic member: whatever handed it a multiplier, or else
+    /// itself. In degenerate cases that leaves a nonbasic variable off its bounds, which
+    /// crossover mends.
+    pub(crate) fn basic_members(
+        &self,
+        basis: &Basis,
+        reduced: &Point,
+        point: &mut Point,
+    ) -> Vec<bool> {
+        let n = point.x.len();
+        let mut basic = vec![false; n + point.y.len()];
+        basic[n..].fill(true);
+        let members = self.columns.iter().copied().chain(self.rows.iter().map(|i| n + i));
+        members
+            .zip(basis.statuses())
+            .for_each(|(k, status)| basic[k] = status == BasisStatus::Basic);
+
+        self.spread(reduced, point);
+        for step in self.steps.iter().rev() {
+            self.undo_step(step, point, Meaning::Point);
+            let Point { x, y, z } = &*point;
+            match *step {
+                Step::FixedColumn { .. } => {}
+                Step::SingletonRow { row, column, .. } if y[row] != 0.0 => {
+                    basic.swap(n + row, column)
+                }
+                Step::ParallelRow { row, kept, .. } if y[row] != 0.0 => {
+                    basic.swap(n + row, n + kept)
+                }
+                Step::ForcingRow { row, ref entries, .. } if y[row] != 0.0 => {
+                    let leftover = |&(j, a): &(usize, f64)| (z[j] / a).abs();
+                    let entries = self.kept(entries).iter();
+                    if let Some(&(j, _)) =
+                        entries.min_by(|a, b| leftover(a).total_cmp(&leftover(b)))
+                    {
+                        basic.swap(n + row, j);
+                    }
+                }
+                Step::SingletonRow { .. } | Step::ParallelRow { .. } | Step::ForcingRow { .. } => {}
+                Step::ParallelColumn { column, kept, bounds, .. } => {
+                    if bounds.lower < x[column] && x[column] < bounds.upper {
+                        basic.swap(column, kept);
+                    }
+                }
+                Step::Substitution { row, column, ref others, .. } => {
+                    let heir = if z[column] == 0.0 { column } else { self.kept(others)[0].0 };
+                    basic.swap(n + row, heir);
+                }
+            }
+        }
+        basic
+    }
+}

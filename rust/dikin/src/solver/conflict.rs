@@ -1,0 +1,178 @@
+//! An irreducible infeasible set, by Chinneck's sensitivity and deletion filters.
+
+use super::attempt::Run;
+use super::hooks::Hooks;
+use super::plan::plans;
+use super::watch::Watch;
+use crate::certify::Prover;
+use crate::linalg::Halt;
+use crate::linalg::sparse::SparseMatrix;
+use crate::methods::simplex::{Series, Verdict};
+use crate::problem::Problem;
+use crate::problem::error::Error;
+use crate::problem::methods::{Method, Simplex};
+use crate::problem::model::{Interval, Model};
+use crate::problem::settings::Settings;
+use crate::problem::solution::Status;
+
+/// The side of a row or of a variable's bounds that takes part in a conflict.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// The lower one.
+    Lower,
+    /// The upper one.
+    Upper,
+    /// The two cross each other.
+    Both,
+}
+
+/// Rows and bounds that no point can meet together.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Iis {
+    /// `Infeasible` if there is a conflict, `Feasible` if there is none, or why that is not known.
+    pub status: Status,
+    /// The rows in it, by index.
+    pub rows: Vec<(usize, Side)>,
+    /// The variables whose bounds are in it.
+    pub columns: Vec<(usize, Side)>,
+    /// Whether a feasible point was found for the set without each one of its members.
+    pub minimal: bool,
+}
+
+/// Finds a conflict, and makes it irreducible as far as the time limit and the hooks allow.
+pub fn iis(problem: &Problem, time_limit: Option<f64>, hooks: Hooks) -> Result<Iis, Error> {
+    let model = &problem.model;
+    // A basic proof involves far fewer rows than an interior one.
+    let settings =
+        Settings { time_limit, method: Method::Simplex(Simplex::default()), ..Settings::default() };
+    settings.validate(model)?;
+    let mut found =
+        Iis { status: Status::Infeasible, rows: Vec::new(), columns: Vec::new(), minimal: false };
+    let crossed =
+        |intervals: &[Interval]| intervals.iter().position(|sides| sides.lower > sides.upper);
+    if let Some(j) = crossed(&model.bounds) {
+        return Ok(Iis { columns: vec![(j, Side::Both)], minimal: true, ..found });
+    } else if let Some(i) = crossed(&model.rows) {
+        return Ok(Iis { rows: vec![(i, Side::Both)], minimal: true, ..found });
+    }
+
+    let set = Problem::from_model(part(
+        model,
+        &(0..model.rows.len()).collect::<Vec<_>>(),
+        &(0..model.c.len()).collect::<Vec<_>>(),
+    ));
+    let mut run = Run::new(&set, &settings, hooks);
+    run.search(&[plans(&set.model, &settings)?, plans(&set.model, &Settings::default())?].concat());
+    let Some(y) = run.findings.farkas.take() else {
+        let status = if run.status() == Status::Optimal { Status::Feasible } else { run.status() };
+        return Ok(Iis { status, ..found });
+    };
+
+    let rows: Vec<usize> = (0..y.len()).filter(|&i| y[i] != 0.0).collect();
+    let columns: Vec<usize> =
+        (0..model.c.len()).filter(|&j| model.a.pattern(j).any(|i| y[i] != 0.0)).collect();
+    let mut filter = Filter {
+        series: Series::new(part(model, &rows, &columns), settings.tolerance()),
+        proof: rows.iter().map(|&i| y[i]).collect(),
+    };
+    found.minimal = filter.reduce(&mut run.watch).unwrap_or(false);
+    let Filter { series: Series { model: reduced, .. }, proof } = &filter;
+    found.rows = members(&rows, &reduced.rows, |i| proof[i]);
+    found.columns = members(&columns, &reduced.bounds, |j| -reduced.a.column_dot(j, proof));
+    Ok(found)
+}
+
+fn members(
+    indices: &[usize],
+    intervals: &[Interval],
+    multiplier: impl Fn(usize) -> f64,
+) -> Vec<(usize, Side)> {
+    let side = |at| if multiplier(at) > 0.0 { Side::Lower } else { Side::Upper };
+    (0..indices.len())
+        .filter(|&at| intervals[at] != Interval::FREE)
+        .map(|at| (indices[at], side(at)))
+        .collect()
+}
+
+/// Some rows and columns of a model, in rising order, without the objective.
+fn part(model: &Model, rows: &[usize], columns: &[usize]) -> Model {
+    let mut a = SparseMatrix::with_capacity(rows.len(), 0);
+    for &j in columns {
+        a.push_column(
+            model.a.entries(j).filter_map(|(i, value)| Some((rows.binary_search(&i).ok()?, value))),
+        );
+    }
+    Model {
+        c: vec![0.0; columns.len()],
+        q: SparseMatrix::zeros(columns.len(), columns.len()),
+        a,
+        rows: rows.iter().map(|&i| model.rows[i]).collect(),
+        bounds: columns.iter().map(|&j| model.bounds[j]).collect(),
+        offset: 0.0,
+    }
+}
+
+/// A member is dropped by freeing both its sides. `proof` always holds for what is left.
+struct Filter {
+    series: Series,
+    proof: Vec<f64>,
+}
+
+impl Filter {
+    /// Tells whether each member that is left was shown to be needed.
+    fn reduce(&mut self, watch: &mut Watch) -> Result<bool, Halt> {
+        self.drop_unused();
+        self.stays_infeasible(watch)?;
+        let mut undecided = Vec::new();
+        for member in 0..self.series.model.rows.len() + self.series.model.bounds.len() {
+            let sides = std::mem::replace(self.sides(member), Interval::FREE);
+            if sides == Interval::FREE {
+                continue;
+            }
+            let verdict = self.stays_infeasible(watch);
+            if !matches!(verdict, Ok(Verdict::Infeasible)) {
+                *self.sides(member) = sides;
+            }
+            undecided.extend((verdict? == Verdict::Undecided).then_some(member));
+        }
+        Ok(undecided.into_iter().all(|member| *self.sides(member) == Interval::FREE))
+    }
+
+    fn sides(&mut self, member: usize) -> &mut Interval {
+        let Model { rows, bounds, .. } = &mut self.series.model;
+        member.checked_sub(rows.len()).map_or_else(|| &mut rows[member], |j| &mut bounds[j])
+    }
+
+    fn stays_infeasible(&mut self, watch: &mut Watch) -> Result<Verdict, Halt> {
+        watch.allow_step()?;
+        let verdict = self.series.solve(watch)?;
+        if verdict == Verdict::Infeasible {
+            self.proof.clone_from(&self.series.proof.y);
+            self.drop_unused();
+        }
+        Ok(verdict)
+    }
+
+    /// Drops the members that the proof does not lean on.
+    fn drop_unused(&mut self) {
+        let model = &mut self.series.model;
+        model
+            .rows
+            .iter_mut()
+            .zip(&self.proof)
+            .filter(|(_, y)| **y == 0.0)
+            .for_each(|(row, _)| *row = Interval::FREE);
+        let needed = Prover::new(model).needed_bounds(&self.proof);
+        let bounds = model
+            .bounds
+            .iter()
+            .zip(needed)
+            .map(|(&bounds, needed)| if needed { bounds } else { Interval::FREE });
+        let bounds = bounds.collect();
+        let earlier = std::mem::replace(&mut model.bounds, bounds);
+        if !Prover::new(model).proves_infeasible(&mut self.proof.clone()) {
+            model.bounds = earlier;
+        }
+    }
+}
