@@ -1,9 +1,16 @@
 """What each verdict promises, recomputed in NumPy."""
 
 import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
 
 TOLERANCE = 1e-8
 ROUNDING = 1.01  # our sums run in another order than the solver's
+
+
+def close(value):
+    return pytest.approx(value, rel=1e-6, abs=1e-6)
 
 
 def largest(*vectors):
@@ -74,3 +81,22 @@ def assert_unbounded(problem, result):
     assert np.all(rows <= 1e-10 * (abs(problem.A) @ abs(ray)))
     assert np.all(abs(problem.Q @ ray) <= 1e-10 * (abs(problem.Q) @ abs(ray)))
     assert (-1 if problem.maximize else 1) * (problem.c @ ray) < 0
+
+
+def assert_vertex(problem, result):
+    """The basis is nonsingular, and gives the result's point and multipliers."""
+    assert_optimal(problem, result)
+    m, n = problem.A.shape
+    statuses = np.r_[result.basis.columns, result.basis.rows]
+    basic = statuses == "basic"
+    assert basic.sum() == m
+    assert not np.r_[result.z, result.y][basic].any()
+    lower, upper = np.r_[problem.lower, problem.row_lower], np.r_[problem.upper, problem.row_upper]
+    assert np.all((np.isinf(lower) & np.isinf(upper))[statuses == "zero"])
+    resting = np.select([statuses == "lower", statuses == "upper"], [lower, upper], 0.0)
+    assert np.all(basic[:n] | (result.x == resting[:n]))
+
+    matrix = sp.hstack([problem.A, -sp.identity(m)], format="csc")
+    if m:
+        resting[basic] = splu(matrix[:, basic]).solve(-matrix @ resting)
+    assert largest(resting[:n] - result.x) <= 1e-6 * (1 + largest(result.x))

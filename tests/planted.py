@@ -25,6 +25,11 @@ def changed(problem, **fields):
     return dikin.Problem(**{name: getattr(problem, name) for name in FIELDS} | fields)
 
 
+def boxed(problem, size):
+    lower, upper = np.maximum(problem.lower, -size), np.minimum(problem.upper, size)
+    return changed(problem, lower=lower, upper=upper)
+
+
 def disguised(problem, rng, spread):
     """The same problem in another order, and in units that differ by up to 2**spread."""
     m, n = problem.A.shape

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import compare
 import dikin
+import product
 import pytest
 import rank_one
 from peers import SOLVERS
@@ -29,3 +30,8 @@ def test_each_solver_is_wired_up_with_the_right_signs(solver, problem):
 def test_rank_one_benchmark_runs(method, capsys):
     rank_one.main([method, "12"])
     assert capsys.readouterr().out.splitlines()[1].split()[0] == "12"
+
+
+def test_product_benchmark_runs(capsys):
+    product.main(["--rows", "20", "--columns", "40"])
+    assert len(capsys.readouterr().out.splitlines()) == 9

@@ -50,3 +50,18 @@ def test_bad_input_exits_with_two(arguments, message):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_ranging_as_tables_and_as_json():
+    assert "Reduced cost" in run("ranging", MODEL).stdout
+    answer = json.loads(run("ranging", MODEL, "--json").stdout)
+    assert len(answer["cost_lower"]) == len(answer["column_names"]) > 0
+
+
+def test_conflict_as_a_table_and_as_json(tmp_path):
+    path = tmp_path / "clash.mps"
+    path.write_text("NAME\nROWS\n N c\n L cap\nCOLUMNS\n x cap 1\nRHS\n b cap -1\nENDATA\n")
+    done = run("iis", path)
+    assert (done.returncode, done.stdout.splitlines()[2].split()) == (0, ["row", "cap", "<=", "-1"])
+    assert json.loads(run("iis", path, "--json").stdout)["column_names"] == ["x"]
+    assert run("iis", MODEL).returncode == run("ranging", path).returncode == 1

@@ -1,12 +1,12 @@
 import dikin
 import numpy as np
 import piqp
-import pytest
 import scipy.sparse as sp
-from checks import assert_infeasible, assert_optimal, assert_unbounded
+from checks import assert_infeasible, assert_optimal, assert_unbounded, close
 from hypothesis import given
 from hypothesis import strategies as st
 from planted import (
+    boxed,
     changed,
     disguised,
     generators,
@@ -17,15 +17,6 @@ from planted import (
     unbounded,
 )
 from scipy.optimize import Bounds, LinearConstraint, milp
-
-
-def boxed(problem, size):
-    lower, upper = np.maximum(problem.lower, -size), np.minimum(problem.upper, size)
-    return changed(problem, lower=lower, upper=upper)
-
-
-def close(value):
-    return pytest.approx(value, rel=1e-6, abs=1e-6)
 
 
 @given(problems(optimal))

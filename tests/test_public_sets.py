@@ -4,7 +4,7 @@ import csv
 
 import dikin
 import pytest
-from checks import assert_infeasible, assert_optimal
+from checks import assert_infeasible, assert_optimal, assert_vertex
 
 # Larger files are left to the benchmarks.
 LARGEST_BYTES = 220_000
@@ -17,19 +17,22 @@ def models(folder):
 
 
 @pytest.mark.parametrize(
-    ("name", "check"),
+    ("name", "options", "check"),
     [
-        ("netlib", assert_optimal),
-        ("maros-meszaros", assert_optimal),
-        ("mpc", assert_optimal),
-        ("infeasible", assert_infeasible),
+        ("netlib", {}, assert_optimal),
+        ("netlib", {"vertex": True}, assert_vertex),
+        ("netlib", {"method": "simplex"}, assert_vertex),
+        ("maros-meszaros", {}, assert_optimal),
+        ("mpc", {}, assert_optimal),
+        ("infeasible", {}, assert_infeasible),
+        ("infeasible", {"method": "simplex"}, assert_infeasible),
     ],
 )
-def test_whole_set(data, name, check, subtests):
+def test_whole_set(data, name, options, check, subtests):
     for path in models(data / name):
         with subtests.test(path.name):
             problem = dikin.read(path)
-            check(problem, dikin.solve(problem))
+            check(problem, dikin.solve(problem, **options))
 
 
 def test_reader_cases(data, subtests):

@@ -2,29 +2,23 @@
 
 import argparse
 import json
-import math
 import os
 import sys
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
 
 import dikin
-from dikin import Result, Status
+from dikin import Status, _reports
 
 EXIT_OPTIMAL, EXIT_OTHER_STATUS, EXIT_BAD_INPUT = 0, 1, 2
 
-EXPLANATIONS = {
-    Status.OPTIMAL: "checked on the original data",
-    Status.INFEASIBLE: "proven on the original data",
-    Status.UNBOUNDED: "proven by a feasible point and a ray",
-    Status.INACCURATE: "no verdict passed its check",
-}
+METHODS = "auto, primal-dual, simplex, affine, ipmh or nesterov"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        return _solve(arguments)
+        command: Callable[[argparse.Namespace], int] = arguments.run
+        return command(arguments)
     except KeyboardInterrupt:
         return EXIT_OTHER_STATUS
     except BrokenPipeError:
@@ -44,42 +38,45 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dikin", description=dikin.__doc__)
     parser.add_argument("--version", action="version", version=f"dikin {dikin.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    solve = commands.add_parser(
-        "solve",
-        help="solve a model file",
-        description="Solve a model file.",
-        epilog="Exit code: 0 if optimal, 1 for another status, 2 for bad input or usage.",
-        allow_abbrev=False,
-    )
-    add = solve.add_argument
-    add("file", metavar="FILE", help="fixed or free MPS or QPS, gzipped or not")
-    add(
-        "--method", default="auto", metavar="NAME", help="auto, primal-dual, affine, ipmh, nesterov"
-    )
-    add("--relax", action="store_true", help="treat integer variables as continuous")
+
+    def command(
+        name: str, run: Callable[[argparse.Namespace], int], purpose: str, success: str
+    ) -> Callable[..., object]:
+        own = commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            epilog=f"Exit code: 0 if {success}, 1 if not, 2 for bad input or usage.",
+            allow_abbrev=False,
+        )
+        own.set_defaults(run=run)
+        add = own.add_argument
+        add("file", metavar="FILE", help="fixed or free MPS or QPS, gzipped or not")
+        add("--relax", action="store_true", help="treat integer variables as continuous")
+        add("--time-limit", type=float, metavar="SECONDS", help="stop with the best answer so far")
+        add("--json", action="store_true", help="print one JSON object and nothing else")
+        return add
+
+    add = command("solve", _solve, "solve a model file", "optimal")
+    add("--method", default="auto", metavar="NAME", help=METHODS)
+    add("--vertex", action="store_true", help="end at a vertex of a linear program")
     add("--tol", type=float, default=1e-8, help="relative tolerance (default 1e-8)")
     add("--tol-abs", type=float, default=1e-8, metavar="TOL", help="absolute one (default 1e-8)")
-    add("--time-limit", type=float, metavar="SECONDS", help="stop with the best point so far")
-    add("--max-iter", type=int, metavar="N", help="the same, after N iterations")
+    add("--max-iter", type=int, metavar="N", help="stop after N iterations")
     add("--threads", type=int, metavar="N", help="the most threads (default: one a core)")
     add("--quiet", action="store_true", help="print the summary without the log")
-    add("--json", action="store_true", help="print one JSON object and nothing else")
+    command("ranging", _ranging, "show how far the costs and sides of an LP can move", "optimal")
+    command("iis", _iis, "show which rows and bounds conflict", "a minimal conflict was found")
     return parser
 
 
 def _solve(arguments: argparse.Namespace) -> int:
     problem = dikin.read(arguments.file, relax=arguments.relax)
     verbose = not (arguments.quiet or arguments.json)
+    names = ("method", "vertex", "tol", "tol_abs", "time_limit", "max_iter", "threads")
     try:
         result = dikin.solve(
-            problem,
-            method=arguments.method,
-            tol=arguments.tol,
-            tol_abs=arguments.tol_abs,
-            time_limit=arguments.time_limit,
-            max_iter=arguments.max_iter,
-            threads=arguments.threads,
-            verbose=verbose,
+            problem, verbose=verbose, **{name: getattr(arguments, name) for name in names}
         )
     except KeyboardInterrupt as interrupt:
         if "result" not in vars(interrupt):
@@ -87,41 +84,31 @@ def _solve(arguments: argparse.Namespace) -> int:
         result = vars(interrupt)["result"]
     if verbose:
         print()
-    print(_as_json(result) if arguments.json else _summary(result), flush=True)
-    return EXIT_OPTIMAL if result.status == Status.OPTIMAL else EXIT_OTHER_STATUS
+    _show(arguments, _reports.summary(result), _reports.result_fields(result))
+    return _exit_code(result.status == Status.OPTIMAL)
 
 
-def _as_json(result: Result) -> str:
-    def finite(value: float | None) -> float | None:
-        return value if value is not None and math.isfinite(value) else None
-
-    errors = result.errors and {
-        name: finite(error) for name, error in asdict(result.errors).items()
-    }
-    return json.dumps(
-        {
-            "status": result.status,
-            "objective": finite(result.objective),
-            "feasible": result.feasible,
-            "bound": finite(result.bound),
-            "errors": errors,
-            "method": result.method,
-            "counts": result.counts,
-            "iterations": result.iterations,
-            "seconds": result.seconds,
-        }
-    )
+def _ranging(arguments: argparse.Namespace) -> int:
+    problem = dikin.read(arguments.file, relax=arguments.relax)
+    result = dikin.solve(problem, vertex=True, time_limit=arguments.time_limit)
+    text, fields = _reports.summary(result), _reports.result_fields(result)
+    if result.status == Status.OPTIMAL:
+        ranges = dikin.ranging(problem, result)
+        text, fields = f"{text}\n\n{ranges}", fields | _reports.ranging_fields(ranges)
+    _show(arguments, text, fields)
+    return _exit_code(result.status == Status.OPTIMAL)
 
 
-def _summary(result: Result) -> str:
-    explanation = EXPLANATIONS.get(result.status)
-    lines = {"Status": f"{result.status} ({explanation})" if explanation else result.status}
-    if result.errors is not None and result.status != Status.UNBOUNDED:
-        lines["Objective"] = f"{result.objective:.10g}"
-        if result.status != Status.OPTIMAL:
-            lines["Point"] = "feasible" if result.feasible else "not feasible"
-            lines["Bound"] = "none" if result.bound is None else f"{result.bound:.10g}"
-        errors = asdict(result.errors).items()
-        lines["Errors"] = ", ".join(f"{name} {error:.1e}" for name, error in errors)
-    lines["Work"] = f"{result.iterations} iterations of {result.method} in {result.seconds:.3f} s"
-    return "\n".join(f"{label:<11}{text}" for label, text in lines.items())
+def _iis(arguments: argparse.Namespace) -> int:
+    problem = dikin.read(arguments.file, relax=arguments.relax)
+    conflict = dikin.iis(problem, time_limit=arguments.time_limit)
+    _show(arguments, str(conflict), _reports.conflict_fields(conflict))
+    return _exit_code(conflict.minimal)
+
+
+def _show(arguments: argparse.Namespace, text: str, fields: dict[str, object]) -> None:
+    print(json.dumps(fields) if arguments.json else text, flush=True)
+
+
+def _exit_code(succeeded: bool) -> int:
+    return EXIT_OPTIMAL if succeeded else EXIT_OTHER_STATUS

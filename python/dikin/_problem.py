@@ -81,7 +81,8 @@ class Polyhedral:
         return f"<dikin.{type(self).__name__}: {sense} over {rows} rows and {columns} columns>"
 
     def _fields(self) -> dict[str, Any]:
-        names = "c row_lower row_upper lower upper maximize row_names column_names".split()
+        sides = ("row_lower", "row_upper", "lower", "upper")
+        names = ("c", *sides, "maximize", "row_names", "column_names")
         return {name: getattr(self, name) for name in names} | {"A": self._data.a()}
 
     @staticmethod
@@ -155,7 +156,8 @@ class Problem(Polyhedral):
     def __setstate__(self, state: dict[str, Any]) -> None:
         arguments = self._arguments(state)
         n = len(arguments["c"])
-        Problem.__init__(self, **arguments | {"Q": _sparse(*arguments["Q"], shape=(n, n))})
+        arguments["Q"] = _sparse(*arguments["Q"], shape=(n, n))
+        Problem.__init__(self, **arguments)
 
 
 def check_problem(problem: object) -> None:

@@ -12,7 +12,8 @@ const STATUSES: [BasisStatus; 4] =
 pub(crate) type Codes<'py> = (Bound<'py, PyBytes>, Bound<'py, PyBytes>);
 
 pub(crate) fn to_codes<'py>(py: Python<'py>, basis: &Basis) -> Codes<'py> {
-    let code = |status: &BasisStatus| STATUSES.iter().take_while(|&other| other != status).count() as u8;
+    let code =
+        |status: &BasisStatus| STATUSES.iter().take_while(|&other| other != status).count() as u8;
     let bytes =
         |statuses: &[BasisStatus]| PyBytes::new(py, &statuses.iter().map(code).collect::<Vec<_>>());
     (bytes(&basis.columns), bytes(&basis.rows))

@@ -8,7 +8,9 @@ use crate::problem::solution::Errors;
 
 /// A violation this many times what the row's side alone would allow is not mere inaccuracy.
 const REAL_VIOLATION: f64 = 1e4;
-/// The same for a dual residual, against the terms of its own column.
+/// What a solve may make of the rounding in a row's terms.
+const ROUNDING_GROWTH: f64 = 1e3;
+/// A dual residual this many times what its own column's terms would allow is real too.
 const REAL_RESIDUAL: f64 = 100.0;
 /// Rounding up to this relative size is accepted even under a tighter tolerance. Beyond it, errors
 /// are summed again without rounding.
@@ -26,6 +28,8 @@ pub(crate) struct Assessment {
     pub(crate) is_dual_feasible: bool,
     /// Whether x is so large that a row could be missed by a real amount and still pass.
     pub(crate) may_hide_violation: bool,
+    /// Whether a row is missed by such an amount, and by more than rounding explains.
+    pub(crate) has_real_violation: bool,
     pub(crate) errors: Errors,
     /// Each error over what the tolerance allows it. All are infinite if a number is not finite.
     pub(crate) excess: Errors,
@@ -111,12 +115,15 @@ impl<'a> Examiner<'a> {
             everything += residual;
         }
         let (mut primal, mut primal_excess, mut may_hide_violation) = (0.0, 0.0, false);
+        let mut has_real_violation = false;
         for (&Sum { value, size }, row) in self.rows.iter().zip(&model.rows) {
             let violation = row.excess(value);
             primal = larger(primal, violation);
             primal_excess = larger(primal_excess, violation / self.tolerance.at(1.0 + size));
             let (unseen, side) = (violation + f64::EPSILON * size, row.nearest(value).abs());
-            may_hide_violation |= unseen > REAL_VIOLATION * self.tolerance.at(1.0 + side);
+            let real = REAL_VIOLATION * self.tolerance.at(1.0 + side);
+            may_hide_violation |= unseen > real;
+            has_real_violation |= violation > real.max(ROUNDING_GROWTH * f64::EPSILON * size);
             everything += size;
         }
 
@@ -152,6 +159,7 @@ impl<'a> Examiner<'a> {
                 && (excess.dual + hidden).is_finite()
                 && dual.max(f64::EPSILON * dual_terms) <= self.tolerance.at(1.0 + gradient_scale),
             may_hide_violation,
+            has_real_violation,
             errors: Errors { primal, dual, gap },
             excess,
         }

@@ -17,6 +17,8 @@ const RESIDUE: f64 = 1e-8;
 const MARGIN: f64 = 1e-11;
 /// Rows that can be met to within this may clash only through rounding in their sides.
 const LEAST_VIOLATION: f64 = 1e-10;
+/// Beyond this, a bound times the rounding in its multiplier would drown any margin.
+const HUGE_BOUND: f64 = 1e6;
 /// Entries below this share of the largest may be traces of an iterate rather than part of a proof.
 const TRACE: f64 = 1e-4;
 /// Dropping a trace can expose others. After this many rounds the candidate is given up.
@@ -91,9 +93,14 @@ impl<'a> Prover<'a> {
         let (mut residue, mut spoilt, mut cleaned) = (0.0, false, false);
         for (j, bound) in model.bounds.iter().enumerate() {
             let z = Sum::of(model.a.entries(j).map(|(i, a)| -a * y[i]));
-            if z.value != 0.0 && bound.side(z.value).is_finite() {
+            let side = bound.side(z.value);
+            if side.is_finite() && side.abs() > HUGE_BOUND && z.tolerates(z.value.abs()) {
+                // The proof does without this bound, and must survive it too.
+                margin.value += bound.support(z.value).min(0.0);
+                residue = larger(residue, z.value.abs());
+            } else if z.value != 0.0 && side.is_finite() {
                 margin.value += bound.support(z.value);
-                margin.size += bound.side(z.value).abs() * z.size;
+                margin.size += side.abs() * z.size;
             } else if z.tolerates(z.value.abs()) {
                 residue = larger(residue, z.value.abs());
             } else {

@@ -101,7 +101,7 @@ impl Run<'_, '_> {
             start: start.as_deref(),
             careful: plan.careful,
         };
-        let mut referee = Referee::new(self, goal, plan.careful, lift);
+        let mut referee = Referee::new(self, goal, plan, lift);
         // However the method ends, the findings and the watch know why.
         let run = if plan.selects_rows { methods::ipmh::selection::run } else { methods::run };
         let _ = run(plan.method, &task, &mut referee);
@@ -130,8 +130,7 @@ impl Run<'_, '_> {
             _ => Start::Cold,
         };
         let mut vertex = Vertex::new(reduced);
-        let mut referee =
-            Referee::new(self, goal, plan.careful, Lift::new(model, reduced, undo, None));
+        let mut referee = Referee::new(self, goal, plan, Lift::new(model, reduced, undo, None));
         let _ = simplex::run(&mut vertex, variant, start, &mut point, &mut referee);
         if !referee.finish() || goal != Goal::Optimum {
             return;

@@ -146,7 +146,7 @@ impl Filter {
 
     fn stays_infeasible(&mut self, watch: &mut Watch) -> Result<Verdict, Halt> {
         watch.allow_step()?;
-        let verdict = self.series.solve(watch)?;
+        let verdict = self.series.resume(watch)?;
         if verdict == Verdict::Infeasible {
             self.proof.clone_from(&self.series.proof.y);
             self.drop_unused();

@@ -4,15 +4,17 @@ use nalgebra::Vector2;
 
 use super::attempt::Size;
 use super::hooks::Hooks;
+use super::solve_with;
 use super::watch::Watch;
 use crate::certify::Examiner;
 use crate::linalg::{Halt, Pulse};
 use crate::methods::product::{Audience, Ending, Factors, image, separable};
 use crate::methods::simplex::{Onlooker, Series, Verdict};
 use crate::problem::Problem;
+use crate::problem::basis::Basis;
 use crate::problem::error::Error;
 use crate::problem::methods::Method;
-use crate::problem::model::Point;
+use crate::problem::model::{Model, Point};
 use crate::problem::product::ProductProblem;
 use crate::problem::settings::Settings;
 use crate::problem::solution::{Errors, Iterate, Solution, Status};
@@ -35,6 +37,7 @@ pub fn solve_product(
         factors: &factors,
         examiner: Examiner::new(&first.model, settings.tolerance()),
         watch: Watch::new(settings, hooks),
+        threads: settings.threads,
         candidate: Point::zeros(&first.model.a),
         best: None,
         bound: f64::INFINITY,
@@ -88,6 +91,7 @@ struct Keeper<'a, 'h> {
     factors: &'a Factors,
     examiner: Examiner<'a>,
     watch: Watch<'h>,
+    threads: Option<usize>,
     candidate: Point,
     best: Option<Best>,
     bound: f64,
@@ -140,7 +144,8 @@ impl Keeper<'_, '_> {
     /// Those of the LP whose costs are the gradient at the best point.
     fn multipliers(&mut self, series: &mut Series) -> Option<(Point, Errors)> {
         let best = self.best.as_ref()?;
-        let unit = self.factors.write_costs(self.factors.at(&best.x).yx(), &mut series.model.c);
+        let unit =
+            self.factors.write_costs(self.factors.cleanly_at(&best.x).yx(), &mut series.model.c);
         series.solve(&mut self.watch).ok().filter(|&verdict| verdict == Verdict::Optimal)?;
         let dual = unit * series.assess().errors.dual;
         let mut point = series.point.clone();
@@ -155,7 +160,13 @@ impl Pulse for Keeper<'_, '_> {
     }
 }
 
-impl Onlooker for Keeper<'_, '_> {}
+impl Onlooker for Keeper<'_, '_> {
+    fn interior_basis(&mut self, model: &Model) -> Option<Basis> {
+        let settings = Settings { vertex: true, threads: self.threads, ..Settings::default() };
+        let hooks = Hooks::default().interrupt(|| self.watch.beat().is_err());
+        solve_with(&Problem::from_model(model.clone()), &settings, hooks).ok()?.basis
+    }
+}
 
 impl Audience for Keeper<'_, '_> {
     fn offer(&mut self, x: &[f64]) {

@@ -4,12 +4,13 @@ use std::fmt;
 
 use super::attempt::{Goal, Run};
 use super::findings::{Findings, Rank};
+use super::plan::Plan;
 use crate::certify::Assessment;
 use crate::linalg::{Halt, Pulse};
 use crate::methods::simplex::PivotMonitor;
 use crate::methods::{Monitor, Progress};
-use crate::presolve::Undo;
 use crate::presolve::standard::StandardForm;
+use crate::presolve::{Effort, Undo};
 use crate::problem::model::{Meaning, Model, Point};
 use crate::problem::solution::Counts;
 
@@ -45,7 +46,7 @@ impl<'a> Lift<'a> {
 pub(super) struct Referee<'r, 'l, 'a, 'h> {
     run: &'r mut Run<'a, 'h>,
     goal: Goal,
-    careful: bool,
+    plan: Plan,
     lift: Lift<'l>,
     /// The best iterate by the method's own measures. It is checked only if the attempt fails.
     fallback: Point,
@@ -54,12 +55,12 @@ pub(super) struct Referee<'r, 'l, 'a, 'h> {
 }
 
 impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
-    pub(super) fn new(run: &'r mut Run<'a, 'h>, goal: Goal, careful: bool, lift: Lift<'l>) -> Self {
+    pub(super) fn new(run: &'r mut Run<'a, 'h>, goal: Goal, plan: Plan, lift: Lift<'l>) -> Self {
         let fallback = lift.form.map_or_else(|| lift.reduced.clone(), |form| Point::zeros(&form.a));
         Self {
             run,
             goal,
-            careful,
+            plan,
             lift,
             fallback,
             fallback_rank: Rank::Unusable,
@@ -83,7 +84,8 @@ impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
         let findings = &mut self.run.findings;
         let is_least_violation = progress.converged && self.goal == Goal::Feasibility;
         // A huge point counts only where the search for feasibility, starting small, had to go there.
-        let is_credible = !assessment.may_hide_violation || (is_least_violation && !self.careful);
+        let is_credible = !assessment.may_hide_violation
+            || (is_least_violation && !self.plan.careful && !assessment.has_real_violation);
         if assessment.is_feasible() && is_credible && (progress.feasible || is_least_violation) {
             findings.confirm_feasible(assessment, self.goal == Goal::Feasibility);
         }
@@ -139,6 +141,10 @@ impl PivotMonitor for Referee<'_, '_, '_, '_> {
     fn count_step(&mut self) -> bool {
         self.run.watch.iterations += 1;
         self.run.watch.has_callback()
+    }
+
+    fn wants_vertex(&self) -> bool {
+        self.goal == Goal::Optimum && self.plan.effort == Effort::None
     }
 
     fn offer_feasible(&mut self, point: &Point) {

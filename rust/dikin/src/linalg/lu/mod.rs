@@ -80,13 +80,18 @@ impl Lu {
         self.operation_entries.clear();
         (self.growth, self.wear) = (0, 0);
         self.allowed_wear =
-            FACTOR_WORK * (factors.lower.len() + factors.upper.len() + size) + factors.work;
+            FACTOR_WORK * (factors.lower.len() + factors.upper.len() + size) + 2 * factors.work;
         Ok(())
     }
 
     /// How many columns the latest factorization left out.
     pub(crate) fn dependent_columns(&self) -> usize {
         self.elimination.factors.row_of_column.iter().filter(|&&row| row == NONE).count()
+    }
+
+    /// The entries off the diagonal, as factored.
+    pub(crate) fn nnz(&self) -> usize {
+        self.elimination.factors.lower.len() + self.elimination.factors.upper.len()
     }
 
     pub(crate) fn updates(&self) -> usize {

@@ -6,7 +6,7 @@ use crate::linalg::scattered::{Entry, Scattered};
 /// Smaller entries of a solution are rounding, and would only spread.
 const NEGLIGIBLE: f64 = 1e-14;
 /// Above this expected share of nonzeros, visiting every node is faster than marking.
-const SWEEP_DENSITY: f64 = 0.15;
+const SWEEP_DENSITY: f64 = 0.1;
 /// The room that each line is given to grow by updates.
 const SPARE: u32 = 2;
 

@@ -21,6 +21,11 @@ impl Factors {
         Pair::from_fn(|k, _| dot(&self.slopes[k], x) + self.constants[k])
     }
 
+    /// The same, with a factor that is only rounding as zero.
+    pub(crate) fn cleanly_at(&self, x: &[f64]) -> Pair {
+        Pair::from_fn(|k, _| self.clean_dot(k, x, self.constants[k]))
+    }
+
     /// How the factors change along a direction. A change that is only rounding is zero.
     pub(super) fn along(&self, direction: &[f64]) -> Pair {
         Pair::from_fn(|k, _| self.clean_dot(k, direction, 0.0))
@@ -34,9 +39,7 @@ impl Factors {
 
     /// Whether the product grows without end from `x` along a ray.
     pub(super) fn grows(&self, x: &[f64], ray: &[f64]) -> bool {
-        let (start, rate) =
-            (Pair::from_fn(|k, _| self.clean_dot(k, x, self.constants[k])), self.along(ray));
-        best_on_line(start, rate, f64::INFINITY).1 == f64::INFINITY
+        best_on_line(self.cleanly_at(x), self.along(ray), f64::INFINITY).1 == f64::INFINITY
     }
 
     /// The values that each factor can take within the bounds alone.

@@ -33,7 +33,7 @@ pub(crate) fn run(
     series.vertex.pricing = Pricing::Dantzig;
     let x = series.point.x.clone();
     let mut walk = Walk { last: factors.at(&x), factors, audience, x, has_peaked: false };
-    match series.solve(&mut walk) {
+    match series.resume(&mut walk) {
         Ok(Verdict::Unbounded) if factors.grows(&series.point.x, &series.proof.x) => {
             Ok(unbounded(series))
         }

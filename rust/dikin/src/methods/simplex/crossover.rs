@@ -23,6 +23,7 @@ impl Vertex {
         pulse: &mut dyn Pulse,
     ) -> Result<(), Halt> {
         self.basic.clear();
+        self.weights.fill(1.0);
         for (j, status) in basis.statuses().enumerate() {
             self.rest_by_sign(j, if status == BasisStatus::Upper { -1.0 } else { 1.0 });
             if status == BasisStatus::Basic {

@@ -6,7 +6,7 @@ use crate::linalg::Halt;
 use crate::problem::model::Interval;
 
 /// Costs are perturbed by about this share of themselves and of one.
-const PERTURBATION: f64 = 5e-7;
+const PERTURBATION: f64 = 2e-6;
 /// An updated weight that has fallen under this share of the true one made its row look too good.
 const MISLEADING_WEIGHT: f64 = 0.25;
 /// Cancellation can take an updated weight to zero or below.

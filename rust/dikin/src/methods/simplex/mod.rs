@@ -16,7 +16,9 @@ pub(crate) use self::reporter::{PivotMonitor, Start, run};
 pub(crate) use self::series::{Series, Verdict};
 pub(crate) use self::state::Vertex;
 use crate::linalg::{Halt, Pulse};
+use crate::problem::basis::Basis;
 use crate::problem::methods::SimplexVariant;
+use crate::problem::model::{Interval, Model};
 
 /// Pivots in a row that leave the objective where it is, before the data are perturbed.
 const PATIENCE: usize = 50;
@@ -35,6 +37,9 @@ const TIGHTEST: f64 = 1e-14;
 const HARRIS_SHARE: f64 = 0.5;
 /// Dual infeasibility under this is shifted away, and left to the primal method.
 const WORTH_PHASE_ONE: f64 = 1e-5;
+/// A scaled bound beyond this probably stands for "none". It is left out at first, since a
+/// variable that rests there takes the digits of all others in its rows.
+const DISTANT: f64 = 1e5;
 /// A correction above this shows that the factors have lost their accuracy.
 const DRIFT: f64 = 1e-7;
 
@@ -57,6 +62,11 @@ pub(crate) trait Onlooker: Pulse {
     fn after_pivot(&mut self, _vertex: &Vertex) -> Result<(), Halt> {
         Ok(())
     }
+
+    /// An optimal basis by the interior method and crossover, if those are at hand and find one.
+    fn interior_basis(&mut self, _model: &Model) -> Option<Basis> {
+        None
+    }
 }
 
 impl Vertex {
@@ -66,8 +76,34 @@ impl Vertex {
         variant: SimplexVariant,
         onlooker: &mut dyn Onlooker,
     ) -> Result<Outcome, Halt> {
+        let near = |&Interval { lower, upper }: &Interval| {
+            Interval::new(
+                if lower < -DISTANT { f64::NEG_INFINITY } else { lower },
+                if upper > DISTANT { f64::INFINITY } else { upper },
+            )
+        };
+        if self.is_cold && self.form.bounds.iter().any(|bounds| near(bounds) != *bounds) {
+            let relaxed = self.form.bounds.iter().map(near).collect();
+            let whole = std::mem::replace(&mut self.form.bounds, relaxed);
+            self.start_cold();
+            let outcome = self.alternate(variant, onlooker);
+            self.form.bounds = whole;
+            if let Outcome::Infeasible(_) = outcome? {
+                return outcome;
+            }
+            return self.alternate(SimplexVariant::Auto, onlooker);
+        }
+        self.alternate(variant, onlooker)
+    }
+
+    /// Runs the dual and the primal method in turn, until the basis is feasible for both.
+    fn alternate(
+        &mut self,
+        variant: SimplexVariant,
+        onlooker: &mut dyn Onlooker,
+    ) -> Result<Outcome, Halt> {
         self.pivot_limit = self.pivots + PIVOTS_PER_MEMBER * self.x.len() + SPARE_PIVOTS;
-        let is_cold = self.factorizations == 0;
+        let is_cold = std::mem::take(&mut self.is_cold);
         for round in 0..MOST_ROUNDS {
             self.settle(onlooker)?;
             let (is_primal_feasible, is_dual_feasible) =
@@ -129,6 +165,13 @@ impl Vertex {
         self.compute_primal();
         self.correct_primal();
         self.is_primal_feasible()
+    }
+
+    /// How many variables would lower the objective, with the costs last adopted.
+    fn count_attractive(&mut self, pulse: &mut dyn Pulse) -> Result<usize, Halt> {
+        self.costs.copy_from_slice(&self.form.c);
+        self.refresh(pulse)?;
+        Ok((0..self.x.len()).filter(|&j| self.attraction(j) > self.tolerance).count())
     }
 
     /// Prepares to go on after an outcome that failed its check. Tells whether that can help.

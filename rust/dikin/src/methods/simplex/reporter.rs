@@ -22,6 +22,9 @@ pub(crate) trait PivotMonitor: Monitor {
     /// Takes an iterate without counting a step.
     fn observe(&mut self, point: &Point, progress: Progress) -> Result<(), Halt>;
 
+    /// Whether an optimal basis must also be a vertex.
+    fn wants_vertex(&self) -> bool;
+
     /// Offers a point that the method has settled on as feasible.
     fn offer_feasible(&mut self, point: &Point);
 }
@@ -112,7 +115,10 @@ impl Reporter<'_> {
         variant: SimplexVariant,
     ) -> Result<Outcome, Halt> {
         let outcome = vertex.optimize(variant, self)?;
-        if outcome == Outcome::Optimal && vertex.push_variables(self)? > 0 {
+        if outcome == Outcome::Optimal
+            && self.monitor.wants_vertex()
+            && vertex.push_variables(self)? > 0
+        {
             return vertex.optimize(SimplexVariant::Auto, self);
         }
         Ok(outcome)

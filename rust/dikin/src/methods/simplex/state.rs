@@ -62,6 +62,8 @@ pub(crate) struct Vertex {
     pub(super) basic: Vec<u32>,
     pub(super) lu: Lu,
     pub(super) is_factored: bool,
+    /// Whether the basis is still that of the logical variables.
+    pub(super) is_cold: bool,
     pub(super) x: Vec<f64>,
     /// The multipliers as last computed. Pivots update only the reduced costs that can matter.
     pub(super) y: Vec<f64>,
@@ -93,20 +95,18 @@ pub(crate) struct Vertex {
 }
 
 impl Vertex {
-    /// With the logical variables as the basis, and the others at their bounds nearest to zero.
     pub(crate) fn new(model: &Model) -> Self {
         let form = BoundedForm::new(model);
         let (m, size) = (form.a.nrows(), form.a.ncols());
-        let mut roles = vec![Role::Between; size];
-        roles[size - m..].fill(Role::Basic);
         let mut vertex = Self {
             costs: form.c.clone(),
             bounds: form.bounds.clone(),
             form,
-            roles,
-            basic: (size - m..size).map(|j| j as u32).collect(),
+            roles: vec![Role::Basic; size],
+            basic: Vec::new(),
             lu: Lu::default(),
             is_factored: false,
+            is_cold: true,
             x: vec![0.0; size],
             y: vec![0.0; m],
             reduced_costs: vec![0.0; size],
@@ -130,8 +130,20 @@ impl Vertex {
             factorizations: 0,
             pivot_limit: 0,
         };
-        (0..size - m).for_each(|j| vertex.rest_near(j, 0.0));
+        vertex.start_cold();
         vertex
+    }
+
+    /// Takes the logical variables as the basis, and the others at their bounds nearest to zero.
+    pub(crate) fn start_cold(&mut self) {
+        let (n, size) = (self.form.columns(), self.x.len());
+        self.bounds.copy_from_slice(&self.form.bounds);
+        (0..n).for_each(|j| self.rest_near(j, 0.0));
+        self.roles[n..].fill(Role::Basic);
+        self.basic.clear();
+        self.basic.extend(n as u32..size as u32);
+        self.weights.fill(1.0);
+        (self.is_factored, self.is_cold) = (false, true);
     }
 
     /// Takes the costs, sides and bounds of a model with the same matrix, and keeps the basis.
@@ -175,7 +187,8 @@ impl Vertex {
                     Role::Basic => {}
                     Role::Lower => self.rest_by_sign(j, 1.0),
                     Role::Upper => self.rest_by_sign(j, -1.0),
-                    Role::Fixed | Role::Between => self.rest_near(j, self.x[j]),
+                    Role::Fixed => self.rest_near(j, self.x[j]),
+                    Role::Between => self.rest_at(j, self.bounds[j].nearest(self.x[j])),
                 }
             }
         }
@@ -184,7 +197,7 @@ impl Vertex {
     /// Factors the independent ones of the `basic` variables, and completes them with logical ones.
     /// Those that drop out keep their values.
     pub(super) fn factor_with(&mut self, least: f64, pulse: &mut dyn Pulse) -> Result<(), Halt> {
-        self.is_factored = false;
+        (self.is_factored, self.is_cold) = (false, false);
         self.factorizations += 1;
         let pivoting = Pivoting { threshold: self.threshold, least };
         self.lu.factor(&self.form.a, &mut self.basic, pivoting, pulse)?;
