@@ -11,11 +11,13 @@ demo: build
 
 test: build $(VENV)/has-test
 	cargo test --locked
+	cargo run --locked --quiet --example controller
 	$(BIN)/pytest
 
 lint: $(VENV)/has-build $(VENV)/has-lint
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --no-deps
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy

@@ -5,6 +5,8 @@ import dikin
 import product
 import pytest
 import rank_one
+import replay
+import warm
 from peers import SOLVERS
 
 MODEL = Path(__file__).parent.parent / "examples" / "power_plan.mps"
@@ -35,3 +37,15 @@ def test_rank_one_benchmark_runs(method, capsys):
 def test_product_benchmark_runs(capsys):
     product.main(["--rows", "20", "--columns", "40"])
     assert len(capsys.readouterr().out.splitlines()) == 9
+
+
+def test_warm_benchmark_runs(capsys):
+    warm.main(["--scale", "0.02", "--changes", "1"])
+    assert len(capsys.readouterr().out.splitlines()) == 4
+
+
+@pytest.mark.parametrize("solver", replay.SOLVERS)
+def test_each_update_interface_is_wired_up(solver):
+    sides = {"A": QP.A, "row_lower": [-1, -1], "row_upper": [1, 3]}
+    problems = [dikin.Problem(k * QP.c, Q=QP.Q, **sides) for k in (1, 2, -3)]
+    assert replay.replay(replay.SOLVERS[solver], problems, passes=1)[1] == 0

@@ -1,6 +1,7 @@
 """The examples in the manual run, and the package is typed as it says."""
 
 import doctest
+import re
 import runpy
 import subprocess
 import sys
@@ -9,11 +10,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [
-    page
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-    if ">>> " in page.read_text("utf-8")
-]
+TEXTS = {
+    page: page.read_text("utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+PAGES = [page for page, text in TEXTS.items() if ">>> " in text]
+SCRIPTS = {
+    f"{page.name}-{at}": script
+    for page, text in TEXTS.items()
+    for at, script in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -40,3 +45,12 @@ def test_import_leaves_scipy_unloaded():
         "import sys, dikin; dikin.solve(dikin.Problem([1], lower=0)); print('scipy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS.keys())
+def test_script_in_a_page(script, tmp_path):
+    (tmp_path / "script.py").write_text(script, "utf-8")
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, check=False
+    )
+    assert done.returncode == 0, done.stderr

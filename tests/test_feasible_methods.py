@@ -118,7 +118,7 @@ def test_row_selection_keeps_every_verdict(rng, plant, n):
 @pytest.mark.parametrize(("method", "curved"), [("ipmh", False), ("auto", False), ("auto", True)])
 def test_few_rows_of_a_tall_problem_take_part(method, curved):
     problem = packing(np.random.default_rng(0), 20_000, 10)
-    problem = changed(problem, Q=curved * np.eye(10))
+    problem = changed(problem, Q=curved * np.diag([1] * 9 + [0]))
     result = dikin.solve(problem, method=method)
     assert_optimal(problem, result)
     assert result.counts["rows_at_once"] <= result.counts["rows_in_all"] < 500

@@ -2,6 +2,7 @@
 
 from dikin import methods, nesterov
 from dikin._basis import Basis
+from dikin._batch import solve_many
 from dikin._conflict import Iis, iis
 from dikin._core import VERSION as _VERSION
 from dikin._errors import NotConvexError, ReadError
@@ -10,6 +11,7 @@ from dikin._product import ProductProblem
 from dikin._ranging import Ranging, ranging
 from dikin._result import Errors, Iterate, Result, Status
 from dikin._solve import solve
+from dikin._solver import Solver
 
 __version__ = _VERSION
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "Ranging",
     "ReadError",
     "Result",
+    "Solver",
     "Status",
     "iis",
     "methods",
@@ -30,4 +33,5 @@ __all__ = [
     "ranging",
     "read",
     "solve",
+    "solve_many",
 ]

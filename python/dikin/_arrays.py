@@ -69,23 +69,17 @@ def vector(name: str, value: ArrayLike) -> Vector:
     raise ValueError(f"{name}: must be a vector, but has the shape {array.shape}")
 
 
-def sides(name: str, value: ArrayLike | None, length: int, absent: float) -> Vector | None:
+def sides(name: str, value: ArrayLike, length: int, absent: float) -> Vector:
     """A scalar is repeated, and None in a list is an absent side."""
-    if value is None:
-        return None
     if isinstance(value, list | tuple):
         value = [absent if side is None else side for side in value]
     array = floats(name, value)
     return np.full(length, array) if array.ndim == 0 else vector(name, array)
 
 
-def matrix(name: str, value: Any, columns: int) -> tuple[Vector | SparseParts | None, int]:
-    """The matrix as the core takes it, and its number of rows."""
-    if value is None:
-        return None, 0
+def matrix(name: str, value: Any, columns: int) -> Vector | SparseParts:
     if hasattr(value, "tocoo"):
-        parts = _sparse_parts(name, value)
-        return parts, parts[1][0]
+        return _sparse_parts(name, value)
     array = floats(name, value)
     if array.shape == (0,):
         array = array.reshape(0, columns)
@@ -93,7 +87,7 @@ def matrix(name: str, value: Any, columns: int) -> tuple[Vector | SparseParts | 
         raise ValueError(f"{name}: must be a matrix, but has the shape {array.shape}")
     if array.ndim < 2:
         array = array.reshape(1, -1)
-    return array, len(array)
+    return array
 
 
 def _sparse_parts(name: str, value: Any) -> SparseParts:
@@ -109,9 +103,7 @@ def _sparse_parts(name: str, value: Any) -> SparseParts:
     return value.format, value.shape, first, second, np.ascontiguousarray(floats(name, value.data))
 
 
-def names(name: str, value: Iterable[str] | None) -> list[str] | None:
-    if value is None:
-        return None
+def names(name: str, value: Iterable[str]) -> list[str]:
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise ValueError(f"{name}: must be a sequence of strings, not {value!r}")
     listed = list(value)

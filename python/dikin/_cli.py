@@ -11,7 +11,7 @@ from dikin import Status, _reports
 
 EXIT_OPTIMAL, EXIT_OTHER_STATUS, EXIT_BAD_INPUT = 0, 1, 2
 
-METHODS = "auto, primal-dual, simplex, affine, ipmh or nesterov"
+METHODS = "auto, primal-dual, simplex, active-set, affine, ipmh or nesterov"
 
 
 def main(argv: Sequence[str] | None = None) -> int:

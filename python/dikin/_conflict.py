@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dikin import _arrays, _core
+from dikin import _core
 from dikin._problem import Problem, check_problem
 from dikin._result import Status
 from dikin._stored import Stored
@@ -66,8 +66,7 @@ def iis(problem: Problem, *, time_limit: float | None = None) -> Iis:
     If `time_limit` seconds pass first, the set is infeasible but may not be minimal.
     """
     check_problem(problem)
-    limit = None if time_limit is None else _arrays.number("time_limit", time_limit)
-    status, rows, columns, minimal = _core.iis(problem._data, limit)
+    status, rows, columns, minimal = _core.iis(problem._data, time_limit)
     return Iis(
         problem,
         Status(status),

@@ -1,8 +1,20 @@
 from typing import Any, Self, TypeAlias, final
 
-from dikin._arrays import Indices, SparseParts, Vector
+from dikin._arrays import Indices, Vector
+from dikin._result import Result
 
-__all__ = ["VERSION", "Problem", "Product", "iis", "ranging", "read", "solve", "solve_product"]
+__all__ = [
+    "VERSION",
+    "Problem",
+    "Product",
+    "Solver",
+    "iis",
+    "ranging",
+    "read",
+    "solve",
+    "solve_many",
+    "solve_product",
+]
 
 VERSION: str
 
@@ -10,19 +22,20 @@ VERSION: str
 class Problem:
     def __new__(
         cls,
-        c: Vector,
-        q: Vector | SparseParts | None,
-        a: Vector | SparseParts | None,
-        row_lower: Vector | None,
-        row_upper: Vector | None,
-        lower: Vector | None,
-        upper: Vector | None,
-        offset: float,
-        maximize: bool,
-        row_names: list[str] | None,
-        column_names: list[str] | None,
+        c: object,
+        q: object,
+        a: object,
+        row_lower: object,
+        row_upper: object,
+        lower: object,
+        upper: object,
+        offset: object,
+        maximize: object,
+        row_names: object,
+        column_names: object,
     ) -> Self: ...
     def shape(self) -> tuple[int, int]: ...
+    def nnz(self) -> int: ...
     def c(self) -> Vector: ...
     def q(self) -> tuple[Indices, Indices, Vector]: ...
     def a(self) -> tuple[Indices, Indices, Vector]: ...
@@ -37,17 +50,38 @@ class Problem:
 
 @final
 class Product:
-    def __new__(cls, first: Problem, d: Vector, beta: float) -> Self: ...
+    def __new__(cls, first: Problem, d: object, beta: object) -> Self: ...
     def d(self) -> Vector: ...
     def beta(self) -> float: ...
 
-_Outcome: TypeAlias = tuple[tuple[Any, ...], BaseException | None]
+_Options: TypeAlias = tuple[Any, ...]
+_Watchers: TypeAlias = tuple[Any, ...] | None
 _Members: TypeAlias = list[tuple[int, str]]
 
+@final
+class Solver:
+    def __new__(cls, problem: Problem, options: _Options) -> Self: ...
+    def problem(self) -> Problem: ...
+    def start(self) -> tuple[Any, ...]: ...
+    def configure(self, options: _Options) -> None: ...
+    def update(
+        self,
+        c: object,
+        q: object,
+        a: object,
+        row_lower: object,
+        row_upper: object,
+        lower: object,
+        upper: object,
+        offset: object,
+    ) -> None: ...
+    def solve(self, watchers: _Watchers) -> Result: ...
+
 def read(path: str, relax: bool) -> Problem: ...
-def solve(problem: Problem, options: tuple[Any, ...], watchers: tuple[Any, ...]) -> _Outcome: ...
-def solve_product(
-    problem: Product, options: tuple[Any, ...], watchers: tuple[Any, ...]
-) -> _Outcome: ...
+def solve(problem: Problem, options: _Options, watchers: _Watchers) -> Result: ...
+def solve_product(problem: Product, options: _Options, watchers: _Watchers) -> Result: ...
+def solve_many(
+    problems: list[Problem], options: _Options
+) -> tuple[list[Result | Exception], BaseException | None]: ...
 def ranging(problem: Problem, basis: tuple[bytes, bytes]) -> list[Vector]: ...
-def iis(problem: Problem, time_limit: float | None) -> tuple[str, _Members, _Members, bool]: ...
+def iis(problem: Problem, time_limit: object) -> tuple[str, _Members, _Members, bool]: ...

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from dikin import _arrays, _core, _stored
+from dikin import _core, _stored
 from dikin._arrays import Indices, MatrixLike, Vector
 
 if TYPE_CHECKING:
@@ -121,24 +120,15 @@ class Problem(Polyhedral):
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
     ) -> None:
-        costs = _arrays.vector("c", c)
-        n = len(costs)
-        matrix, m = _arrays.matrix("A", A, n)
-        if A is None and not (row_lower is None and row_upper is None):
-            _refuse_sides_without_rows(row_lower=row_lower, row_upper=row_upper)
         self.__dict__["_data"] = _core.Problem(
-            costs,
-            _arrays.matrix("Q", Q, n)[0],
-            matrix,
-            _arrays.sides("row_lower", row_lower, m, -np.inf),
-            _arrays.sides("row_upper", row_upper, m, np.inf),
-            _arrays.sides("lower", lower, n, -np.inf),
-            _arrays.sides("upper", upper, n, np.inf),
-            _arrays.number("offset", offset),
-            _arrays.flag("maximize", maximize),
-            _arrays.names("row_names", row_names),
-            _arrays.names("column_names", column_names),
+            c, Q, A, row_lower, row_upper, lower, upper, offset, maximize, row_names, column_names
         )
+
+    @classmethod
+    def _from_data(cls, data: _core.Problem) -> Self:
+        problem = cls.__new__(cls)
+        problem.__dict__["_data"] = data
+        return problem
 
     @property
     def Q(self) -> csc_array:
@@ -175,15 +165,7 @@ def read(path: str | os.PathLike[str], *, relax: bool = False) -> Problem:
         NotConvexError: its objective is not convex.
         OSError: it cannot be opened.
     """
-    problem = Problem.__new__(Problem)
-    problem.__dict__["_data"] = _core.read(os.fsdecode(path), bool(relax))
-    return problem
-
-
-def _refuse_sides_without_rows(**sides: ArrayLike | None) -> None:
-    for name, value in sides.items():
-        if value is not None and np.size(value) > 0:
-            raise ValueError(f"{name}: given without A (bounds on x are lower and upper)")
+    return Problem._from_data(_core.read(os.fsdecode(path), bool(relax)))
 
 
 def read_only(array: Vector) -> Vector:

@@ -52,7 +52,7 @@ class ProductProblem(Polyhedral):
             row_names=row_names,
             column_names=column_names,
         )._data
-        product = _core.Product(first, _arrays.vector("d", d), _arrays.number("beta", beta))
+        product = _core.Product(first, d, beta)
         self.__dict__.update(_data=first, _product=product)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dikin import _stored
 from dikin._arrays import Vector
@@ -80,6 +80,19 @@ class Result:
     method: str
     iterations: int
     seconds: float
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # Making every field takes as long as a small solve, so most wait until one is read.
+            if name not in self.__dataclass_fields__ or "_details" not in vars(self):
+                raise AttributeError(f"a Result has no attribute {name!r}")
+            for field, value in self._details.fields().items():
+                vars(self).setdefault(field, value)
+            return vars(self)[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*object.__dir__(self), *self.__dataclass_fields__})
 
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", objective {self.objective:.10g}"

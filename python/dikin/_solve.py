@@ -2,20 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from dikin import _arrays, _core
+from dikin import _core
 from dikin._basis import Basis
-from dikin._problem import Problem, check_problem
+from dikin._problem import Problem
 from dikin._product import ProductProblem
-from dikin._result import Errors, Iterate, Result, Status
+from dikin._result import Iterate, Result
 from dikin.methods import _Settings
+
+AnyProblem: TypeAlias = Problem | ProductProblem
 
 
 def solve(
-    problem: Problem | ProductProblem,
+    problem: AnyProblem,
     *,
     method: str | _Settings = "auto",
     tol: float = 1e-8,
@@ -46,36 +48,24 @@ def solve(
         ValueError: an option is invalid, or the method does not fit the problem.
         KeyboardInterrupt: on Ctrl-C. Its `result` attribute holds the best point so far.
     """
-    options = pack_options(method, tol, tol_abs, time_limit, max_iter, threads, vertex, x0)
-    watchers = pack_watchers(callback, verbose)
+    start = None if x0 is None else _pack_start(x0)
+    options = method, tol, tol_abs, time_limit, max_iter, threads, vertex, start
+    watchers = None if callback is None and not verbose else pack_watchers(callback, verbose)
+    if isinstance(problem, Problem):
+        return _core.solve(problem._data, options, watchers)
     if isinstance(problem, ProductProblem):
-        return unpack_result(*_core.solve_product(problem._product, options, watchers))
-    check_problem(problem)
-    return unpack_result(*_core.solve(problem._data, options, watchers))
+        return _core.solve_product(problem._product, options, watchers)
+    raise TypeError(f"problem: must be a dikin.Problem, not {type(problem).__name__}")
 
 
-def pack_options(
-    method: object,
-    tol: object,
-    tol_abs: object,
-    time_limit: object,
-    max_iter: object,
-    threads: object,
-    vertex: object,
-    x0: ArrayLike | Result | Basis | None,
-) -> tuple[Any, ...]:
-    if not isinstance(method, str | _Settings):
-        raise ValueError(f"method: must be a name or one of dikin.methods, not {method!r}")
-    return (
-        method,
-        _arrays.number("tol", tol),
-        _arrays.number("tol_abs", tol_abs),
-        None if time_limit is None else _arrays.number("time_limit", time_limit),
-        None if max_iter is None else _arrays.count("max_iter", max_iter, least=0),
-        None if threads is None else _arrays.count("threads", threads, least=1),
-        _arrays.flag("vertex", vertex),
-        None if x0 is None else _pack_start(x0),
-    )
+def pack_options(given: dict[str, Any]) -> tuple[Any, ...]:
+    """Keyword arguments of `solve`, as it passes them to the core."""
+    options = (solve.__kwdefaults__ or {}) | given
+    if unknown := sorted(given.keys() - (solve.__kwdefaults__ or {})):
+        raise TypeError(f"{unknown[0]}: is not an option of dikin.solve")
+    names = "method", "tol", "tol_abs", "time_limit", "max_iter", "threads", "vertex"
+    start = None if options["x0"] is None else _pack_start(options["x0"])
+    return *(options[name] for name in names), start
 
 
 def _pack_start(x0: ArrayLike | Result | Basis) -> tuple[Any, ...]:
@@ -84,7 +74,7 @@ def _pack_start(x0: ArrayLike | Result | Basis) -> tuple[Any, ...]:
         return x0.x, x0.y, x0.z, x0.basis and x0.basis._codes
     if isinstance(x0, Basis):
         return None, None, None, x0._codes
-    return _arrays.vector("x0", x0), None, None, None
+    return x0, None, None, None
 
 
 def pack_watchers(
@@ -96,14 +86,3 @@ def pack_watchers(
         None if callback is None else lambda *fields: callback(Iterate(*fields)),
         partial(print, flush=True) if verbose else None,
     )
-
-
-def unpack_result(packed: tuple[Any, ...], raised: BaseException | None) -> Result:
-    (status, counts, errors, codes), *fields = packed
-    basis = codes and Basis._from_codes(codes)
-    result = Result(Status(status), dict(counts), errors and Errors(*errors), basis, *fields)
-    if raised is None:
-        return result
-    if isinstance(raised, KeyboardInterrupt):
-        raised.__dict__["result"] = result
-    raise raised

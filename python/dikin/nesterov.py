@@ -71,12 +71,12 @@ def find_point(
 
 def _system(A: MatrixLike, b: ArrayLike) -> Problem:
     sides = _arrays.vector("b", b)
-    matrix, m = _arrays.matrix("A", A, 0)
-    if matrix is None or len(sides) != m:
+    matrix = _arrays.matrix("A", A, 0)
+    m, n = matrix[1] if isinstance(matrix, tuple) else matrix.shape
+    if len(sides) != m:
         raise ValueError(f"b: has {len(sides)} entries for the {m} rows of A")
     for position in np.flatnonzero(~(abs(sides) < 1e20))[:1]:
         raise ValueError(f"b: entry {position} is {sides[position]}")
-    n = matrix[1][1] if isinstance(matrix, tuple) else matrix.shape[1]
     return Problem(np.zeros(n), A=A, row_lower=sides, row_upper=sides, lower=-1, upper=1)
 
 

@@ -6,7 +6,7 @@ use dikin::Side;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::arrays::Array;
+use crate::arrays::{Array, Object, number, optional};
 use crate::basis::{Codes, from_codes};
 use crate::calls::interruptible;
 use crate::problem::Problem;
@@ -42,8 +42,9 @@ type Members = Vec<(usize, &'static str)>;
 pub(crate) fn iis(
     py: Python,
     problem: &Problem,
-    time_limit: Option<f64>,
+    time_limit: &Object,
 ) -> PyResult<(String, Members, Members, bool)> {
+    let time_limit = optional(time_limit, |limit| number("time_limit", limit))?;
     let found = interruptible(py, |hooks| dikin::iis(&problem.0, time_limit, hooks))?;
     let name = |side| match side {
         Side::Lower => "lower",

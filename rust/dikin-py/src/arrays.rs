@@ -1,33 +1,135 @@
-//! NumPy arrays to the core's vectors and matrices, and back.
+//! What users pass, as the core's numbers, vectors and matrices, and back.
+//!
+//! Floats and arrays of them are taken directly. Anything else goes through `dikin._arrays`.
 
 use dikin::{Error, SparseMatrix};
-use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{
+    Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArray,
+    PyUntypedArrayMethods,
+};
+use pyo3::call::PyCallArgs;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyFloat, PyInt};
 
-pub(crate) type Vector<'py> = PyReadonlyArray1<'py, f64>;
+pub(crate) type Object<'py> = Bound<'py, PyAny>;
 pub(crate) type Array<'py, T = f64> = Bound<'py, PyArray1<T>>;
 
 /// Layout, shape, two index arrays and the values, as `dikin._arrays` prepares them.
-type Sparse<'py, I> =
-    (String, (usize, usize), PyReadonlyArray1<'py, I>, PyReadonlyArray1<'py, I>, Vector<'py>);
+type Sparse<'py, I> = (
+    String,
+    (usize, usize),
+    PyReadonlyArray1<'py, I>,
+    PyReadonlyArray1<'py, I>,
+    PyReadonlyArray1<'py, f64>,
+);
 
-pub(crate) fn vector(array: &Vector) -> Vec<f64> {
-    array.as_array().to_vec()
+fn prepare<'py>(
+    py: Python<'py>,
+    function: &str,
+    arguments: impl PyCallArgs<'py>,
+) -> PyResult<Object<'py>> {
+    py.import("dikin._arrays")?.call_method1(function, arguments)
 }
 
-pub(crate) fn matrix(name: &str, object: &Bound<PyAny>) -> PyResult<SparseMatrix> {
-    let converted = if let Ok(dense) = object.extract::<PyReadonlyArray2<f64>>() {
-        let view = dense.as_array();
-        SparseMatrix::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)])
-    } else if let Ok(narrow) = object.extract::<Sparse<i32>>() {
-        sparse(name, &narrow)?
-    } else {
-        sparse(name, &object.extract::<Sparse<i64>>()?)?
-    };
-    converted.map_err(|error| match error {
-        Error::Invalid { reason, .. } => PyValueError::new_err(format!("{name}: {reason}")),
-        other => crate::errors::to_python(other),
+/// Converts an argument unless it is `None`.
+pub(crate) fn optional<'py, T>(
+    value: &Object<'py>,
+    convert: impl FnOnce(&Object<'py>) -> PyResult<T>,
+) -> PyResult<Option<T>> {
+    (!value.is_none()).then(|| convert(value)).transpose()
+}
+
+pub(crate) fn number(name: &str, value: &Object) -> PyResult<f64> {
+    match value.cast_exact::<PyFloat>() {
+        Ok(float) => Ok(float.value()),
+        Err(_) => prepare(value.py(), "number", (name, value))?.extract(),
+    }
+}
+
+pub(crate) fn count(name: &str, value: &Object, least: usize) -> PyResult<usize> {
+    let plain = value.cast_exact::<PyInt>().ok().and_then(|whole| whole.extract().ok());
+    plain
+        .filter(|&whole| whole >= least)
+        .map_or_else(|| prepare(value.py(), "count", (name, value, least))?.extract(), Ok)
+}
+
+pub(crate) fn flag(name: &str, value: &Object) -> PyResult<bool> {
+    match value.cast_exact::<PyBool>() {
+        Ok(flag) => Ok(flag.is_true()),
+        Err(_) => prepare(value.py(), "flag", (name, value))?.extract(),
+    }
+}
+
+/// A subclass may mean something else by its entries, as a masked array does.
+fn is_plain(value: &Object) -> bool {
+    value.cast_exact::<PyUntypedArray>().is_ok_and(|array| array.is_aligned())
+}
+
+fn plain_vector(value: &Object) -> Option<Vec<f64>> {
+    let array = value.cast::<PyArray1<f64>>().ok().filter(|_| is_plain(value))?;
+    Some(array.to_vec().unwrap_or_else(|_| array.to_owned_array().to_vec()))
+}
+
+fn prepared_vector(value: &Object) -> PyResult<Vec<f64>> {
+    Ok(value.extract::<PyReadonlyArray1<f64>>()?.as_array().to_vec())
+}
+
+pub(crate) fn vector(name: &str, value: &Object) -> PyResult<Vec<f64>> {
+    plain_vector(value)
+        .map_or_else(|| prepared_vector(&prepare(value.py(), "vector", (name, value))?), Ok)
+}
+
+/// A scalar is repeated, and `None` in a list is an absent side.
+pub(crate) fn sides(name: &str, value: &Object, length: usize) -> PyResult<Option<Vec<f64>>> {
+    let absent = if name.ends_with("lower") { f64::NEG_INFINITY } else { f64::INFINITY };
+    optional(value, |value| {
+        if value.is_exact_instance_of::<PyFloat>() || value.is_exact_instance_of::<PyInt>() {
+            return Ok(vec![value.extract().or_else(|_| number(name, value))?; length]);
+        }
+        let slow =
+            || prepared_vector(&prepare(value.py(), "sides", (name, value, length, absent))?);
+        plain_vector(value).map_or_else(slow, Ok)
+    })
+}
+
+pub(crate) fn names(name: &str, value: &Object) -> PyResult<Option<Vec<String>>> {
+    optional(value, |value| prepare(value.py(), "names", (name, value))?.extract())
+}
+
+pub(crate) fn matrix(name: &str, value: &Object, columns: usize) -> PyResult<Option<SparseMatrix>> {
+    optional(value, |value| {
+        let converted = match value.cast::<PyArray2<f64>>() {
+            Ok(array) if is_plain(value) => dense(array)?,
+            _ => {
+                let prepared = prepare(value.py(), "matrix", (name, value, columns))?;
+                if let Ok(array) = prepared.cast::<PyArray2<f64>>() {
+                    dense(array)?
+                } else if let Ok(narrow) = prepared.extract::<Sparse<i32>>() {
+                    sparse(name, &narrow)?
+                } else {
+                    sparse(name, &prepared.extract::<Sparse<i64>>()?)?
+                }
+            }
+        };
+        converted.map_err(|error| match error {
+            Error::Invalid { reason, .. } => PyValueError::new_err(format!("{name}: {reason}")),
+            other => crate::errors::to_python(other),
+        })
+    })
+}
+
+fn dense(array: &Bound<PyArray2<f64>>) -> PyResult<Result<SparseMatrix, Error>> {
+    let (array, nrows, ncols) = (array.try_readonly()?, array.shape()[0], array.shape()[1]);
+    Ok(match array.as_slice() {
+        Ok(values) if array.is_fortran_contiguous() => {
+            SparseMatrix::from_column_major(nrows, ncols, values)
+        }
+        Ok(values) => SparseMatrix::from_row_major(nrows, ncols, values),
+        Err(_) => {
+            let view = array.as_array();
+            SparseMatrix::from_fn(nrows, ncols, |i, j| view[(i, j)])
+        }
     })
 }
 

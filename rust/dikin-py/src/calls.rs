@@ -18,6 +18,11 @@ impl Raised {
         }
         Python::attach(call).map_err(|error| self.0.set(error)).ok()
     }
+
+    /// Whether Ctrl-C, or anything before it, has been raised.
+    pub(crate) fn is_signalled(&self) -> bool {
+        self.attempt(|py| py.check_signals()).is_none()
+    }
 }
 
 /// The Python functions that watch a solve.
@@ -34,8 +39,7 @@ impl Watchers {
         let Self(callback, log) = self;
         py.detach(|| {
             let raised = Raised::default();
-            let mut hooks =
-                Hooks::default().interrupt(|| raised.attempt(|py| py.check_signals()).is_none());
+            let mut hooks = Hooks::default().interrupt(|| raised.is_signalled());
             if let Some(callback) = callback {
                 hooks = hooks.callback(|iterate| {
                     raised.attempt(|py| call_back(callback.bind(py), iterate)).unwrap_or(true)

@@ -7,7 +7,9 @@ mod calls;
 mod errors;
 mod methods;
 mod problem;
+mod result;
 mod solve;
+mod solver;
 
 use pyo3::prelude::*;
 
@@ -18,7 +20,9 @@ mod _core {
     #[pymodule_export]
     use super::problem::{Problem, Product, read};
     #[pymodule_export]
-    use super::solve::{solve, solve_product};
+    use super::solve::{solve, solve_many, solve_product};
+    #[pymodule_export]
+    use super::solver::Solver;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -11,6 +11,12 @@ pub(crate) fn method(object: &Bound<PyAny>) -> PyResult<Method> {
     if let Ok(name) = object.cast::<PyString>() {
         return name.to_cow()?.parse().map_err(to_python);
     }
+    if !object.is_instance(&object.py().import("dikin.methods")?.getattr("_Settings")?)? {
+        let given = object.repr()?;
+        return Err(PyValueError::new_err(format!(
+            "method: must be a name or one of dikin.methods, not {given}"
+        )));
+    }
     let mut method = method(&object.getattr("_name")?)?;
     match &mut method {
         Method::Simplex(settings) => {

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use dikin::{ProblemBuilder, ReadOptions};
 use numpy::IntoPyArray;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arrays::{self, Array, Triplets, Vector};
+use crate::arrays::{self, Array, Object, Triplets};
 use crate::errors::to_python;
 
 #[pyclass(frozen, module = "dikin._core")]
@@ -27,29 +28,47 @@ impl Problem {
     #[expect(clippy::too_many_arguments, reason = "mirrors the Python constructor")]
     fn new(
         py: Python,
-        c: Vector,
-        q: Option<&Bound<PyAny>>,
-        a: Option<&Bound<PyAny>>,
-        row_lower: Option<Vector>,
-        row_upper: Option<Vector>,
-        lower: Option<Vector>,
-        upper: Option<Vector>,
-        offset: f64,
-        maximize: bool,
-        row_names: Option<Vec<String>>,
-        column_names: Option<Vec<String>>,
+        c: &Object,
+        q: &Object,
+        a: &Object,
+        row_lower: &Object,
+        row_upper: &Object,
+        lower: &Object,
+        upper: &Object,
+        offset: &Object,
+        maximize: &Object,
+        row_names: &Object,
+        column_names: &Object,
     ) -> PyResult<Self> {
-        let mut builder =
-            dikin::Problem::builder(arrays::vector(&c)).offset(offset).maximize(maximize);
-        builder = with(builder, ProblemBuilder::q, q.map(|q| arrays::matrix("Q", q)).transpose()?);
-        builder = with(builder, ProblemBuilder::a, a.map(|a| arrays::matrix("A", a)).transpose()?);
-        builder = with(builder, ProblemBuilder::row_lower, row_lower.as_ref().map(arrays::vector));
-        builder = with(builder, ProblemBuilder::row_upper, row_upper.as_ref().map(arrays::vector));
-        builder = with(builder, ProblemBuilder::lower, lower.as_ref().map(arrays::vector));
-        builder = with(builder, ProblemBuilder::upper, upper.as_ref().map(arrays::vector));
-        builder = with(builder, ProblemBuilder::row_names, row_names);
-        builder = with(builder, ProblemBuilder::column_names, column_names);
+        let c = arrays::vector("c", c)?;
+        let n = c.len();
+        let (q, a) = (arrays::matrix("Q", q, n)?, arrays::matrix("A", a, n)?);
+        let row_sides = |name, value| match &a {
+            Some(a) => arrays::sides(name, value, a.nrows()),
+            None if arrays::sides(name, value, 1)?.is_none_or(|sides| sides.is_empty()) => Ok(None),
+            None => Err(PyValueError::new_err(format!(
+                "{name}: given without A (bounds on x are lower and upper)"
+            ))),
+        };
+        let mut builder = dikin::Problem::builder(c)
+            .offset(arrays::number("offset", offset)?)
+            .maximize(arrays::flag("maximize", maximize)?);
+        builder = with(builder, ProblemBuilder::row_lower, row_sides("row_lower", row_lower)?);
+        builder = with(builder, ProblemBuilder::row_upper, row_sides("row_upper", row_upper)?);
+        builder = with(builder, ProblemBuilder::lower, arrays::sides("lower", lower, n)?);
+        builder = with(builder, ProblemBuilder::upper, arrays::sides("upper", upper, n)?);
+        builder = with(builder, ProblemBuilder::row_names, arrays::names("row_names", row_names)?);
+        builder = with(
+            builder,
+            ProblemBuilder::column_names,
+            arrays::names("column_names", column_names)?,
+        );
+        builder = with(with(builder, ProblemBuilder::q, q), ProblemBuilder::a, a);
         py.detach(|| builder.build()).map(Self).map_err(to_python)
+    }
+
+    fn nnz(&self) -> usize {
+        self.0.nnz()
     }
 
     fn shape(&self) -> (usize, usize) {
@@ -107,10 +126,14 @@ pub(crate) struct Product(pub(crate) dikin::ProductProblem);
 #[pymethods]
 impl Product {
     #[new]
-    fn new(first: &Problem, d: Vector, beta: f64) -> PyResult<Self> {
-        dikin::ProductProblem::new(first.0.clone(), arrays::vector(&d), beta)
-            .map(Self)
-            .map_err(to_python)
+    fn new(first: &Problem, d: &Object, beta: &Object) -> PyResult<Self> {
+        dikin::ProductProblem::new(
+            first.0.clone(),
+            arrays::vector("d", d)?,
+            arrays::number("beta", beta)?,
+        )
+        .map(Self)
+        .map_err(to_python)
     }
 
     fn d<'py>(&self, py: Python<'py>) -> Array<'py> {

@@ -42,5 +42,8 @@ pub use problem::methods::{
 pub use problem::product::ProductProblem;
 pub use problem::settings::Settings;
 pub use problem::solution::{Counts, Errors, Iterate, Solution, Status};
+pub use problem::update::Update;
 pub use problem::{Problem, ProblemBuilder};
-pub use solver::{Hooks, Iis, Ranging, Side, iis, ranging, solve, solve_product, solve_with};
+pub use solver::{
+    Hooks, Iis, Ranging, Side, Solver, iis, ranging, solve, solve_many, solve_product, solve_with,
+};

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use dikin::{Hooks, Problem, Settings, SparseMatrix, Status};
+use dikin::{Hooks, Problem, Settings, Solver, SparseMatrix, Status, Update};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -40,17 +40,58 @@ fn packing(m: usize, n: usize, period: usize) -> Problem {
         .unwrap()
 }
 
+/// The allocations between the first iterate and the last.
+fn allocations_in_loop(solver: &mut Solver) -> usize {
+    let mut counts = Vec::with_capacity(10_000);
+    let hooks = Hooks::default().callback(|_| {
+        counts.push(ALLOCATIONS.get());
+        false
+    });
+    assert_eq!(solver.solve_with(hooks).unwrap().status, Status::Optimal);
+    assert!(counts.len() > 4);
+    counts[counts.len() - 1] - counts[0]
+}
+
+fn solver(problem: Problem, method: &str) -> Solver {
+    let mut settings = Settings::default();
+    settings.method = method.parse().unwrap();
+    Solver::new(problem, settings).unwrap()
+}
+
+fn set_costs(solver: &mut Solver, period: usize) {
+    let mut update = Update::default();
+    update.c =
+        Some((0..solver.problem().a().ncols()).map(|j| -1.0 - (j % period) as f64).collect());
+    solver.update(update).unwrap();
+}
+
 #[test]
-fn iterations_allocate_nothing() {
+fn interior_iterations_allocate_nothing_cold_or_warm() {
     for problem in [packing(30, 60, 1), packing(60, 90, 30), packing(250, 500, 40)] {
-        let mut counts = Vec::with_capacity(1000);
-        let hooks = Hooks::default().callback(|_| {
-            counts.push(ALLOCATIONS.get());
-            false
-        });
-        let solution = dikin::solve_with(&problem, &Settings::default(), hooks).unwrap();
-        assert_eq!(solution.status, Status::Optimal);
-        assert!(counts.len() > 4);
-        assert_eq!(counts.first(), counts.last());
+        let mut solver = solver(problem, "primal-dual");
+        assert_eq!(allocations_in_loop(&mut solver), 0);
+        set_costs(&mut solver, 7);
+        assert_eq!(allocations_in_loop(&mut solver), 0);
     }
+}
+
+#[test]
+fn active_set_iterations_allocate_nothing_cold_or_warm() {
+    let mut solver = solver(packing(30, 40, 2), "active-set");
+    let mut update = Update::default();
+    update.q = SparseMatrix::from_fn(40, 40, |i, j| if i == j { 2.0 } else { 0.1 }).ok();
+    solver.update(update).unwrap();
+    assert_eq!(allocations_in_loop(&mut solver), 0);
+    set_costs(&mut solver, 7);
+    assert_eq!(allocations_in_loop(&mut solver), 0);
+}
+
+#[test]
+fn pivots_allocate_nothing_once_the_factors_have_grown() {
+    let mut solver = solver(packing(60, 90, 10), "simplex");
+    let counts = [5, 7].repeat(20).into_iter().map(|period| {
+        set_costs(&mut solver, period);
+        allocations_in_loop(&mut solver)
+    });
+    assert_eq!(counts.skip(30).sum::<usize>(), 0);
 }

@@ -90,7 +90,10 @@ impl<'a> Examiner<'a> {
                     aty.add(a * y[i]);
                 }
             }
-            let qx = Sum::of(model.q.entries(j).map(|(k, q)| q * x[k]));
+            let qx = match model.q.column(j).1 {
+                dense if model.q.is_full(dense) => Sum::of_products(dense, x),
+                _ => Sum::of(model.q.entries(j).map(|(k, q)| q * x[k])),
+            };
             let signed = qx.value + c - aty.value - z[j];
             let residual = signed.abs();
             dual = larger(dual, residual);

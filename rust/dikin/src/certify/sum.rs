@@ -1,6 +1,6 @@
 //! Sums that remember how much has cancelled in them.
 
-use crate::linalg::vector::{dot, reduce};
+use crate::linalg::vector::dot_with_size;
 
 /// A sum, with the size of its terms.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,7 +18,12 @@ impl Sum {
     /// The sum of `column` times `y`. Also adds `column` times `x` to the `rows`.
     pub(super) fn of_dense_column(column: &[f64], y: &[f64], x: f64, rows: &mut [Self]) -> Self {
         rows.iter_mut().zip(column).for_each(|(row, a)| row.add(a * x));
-        Self { value: dot(column, y), size: reduce(column, y, |a, y| (a * y).abs(), |a, b| a + b) }
+        Self::of_products(column, y)
+    }
+
+    pub(super) fn of_products(a: &[f64], b: &[f64]) -> Self {
+        let (value, size) = dot_with_size(a, b);
+        Self { value, size }
     }
 
     pub(super) fn of(terms: impl Iterator<Item = f64>) -> Self {

@@ -219,7 +219,7 @@ pub(crate) fn backward(values: &[f64], inverses: &[f64], x: &mut [f64]) {
 }
 
 #[inline(always)]
-fn four_dots(columns: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
+pub(super) fn four_dots(columns: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
     let (chunks, rest) = x.as_chunks::<4>();
     let parts: [&[[f64; 4]]; 4] =
         std::array::from_fn(|k| &columns[k].as_chunks().0[..chunks.len()]);

@@ -6,6 +6,8 @@ pub(crate) mod kkt;
 pub(crate) mod ldl;
 pub(crate) mod lu;
 pub(crate) mod ordering;
+pub(crate) mod qr;
+pub(crate) mod root;
 pub(crate) mod scattered;
 pub(crate) mod sparse;
 pub(crate) mod vector;

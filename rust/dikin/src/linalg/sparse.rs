@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::vector::{axpy, dot};
+use super::vector::{axpy, dot, larger};
 
 /// Below this length, a call to a SIMD kernel costs more than it saves.
 const SHORTEST_DENSE: usize = 16;
@@ -90,6 +90,10 @@ impl SparseMatrix {
         rows.binary_search(&(i as u32)).map_or(0.0, |at| values[at])
     }
 
+    pub(crate) fn has_pattern_of(&self, other: &Self) -> bool {
+        self.nrows == other.nrows && self.starts == other.starts && self.rows == other.rows
+    }
+
     pub(crate) fn to_dense(&self) -> DMatrix<f64> {
         let mut dense = DMatrix::zeros(self.nrows, self.ncols());
         self.triplets().for_each(|(i, j, value)| dense[(i, j)] = value);
@@ -115,13 +119,23 @@ impl SparseMatrix {
     pub(crate) fn row_norms(&self) -> Vec<f64> {
         let mut norms = vec![0.0_f64; self.nrows];
         for (&i, value) in self.rows.iter().zip(&self.values) {
-            norms[i as usize] = norms[i as usize].max(value.abs());
+            norms[i as usize] = larger(norms[i as usize], value.abs());
         }
         norms
     }
 
     /// The transpose. Its rows are sorted even where ours are not.
     pub(crate) fn transpose(&self) -> Self {
+        let (m, n) = (self.nrows, self.ncols());
+        if self.nnz() == m * n && self.rows.chunks(m.max(1)).all(|rows| rows.is_sorted()) {
+            let mut full = Self::with_capacity(n, self.nnz());
+            for i in 0..m {
+                full.rows.extend(0..n as u32);
+                full.values.extend((0..n).map(|j| self.values[j * m + i]));
+                full.end_column();
+            }
+            return full;
+        }
         let starts = offsets(self.row_lengths());
         let mut next = starts.clone();
         let (mut rows, mut values) = (vec![0; self.nnz()], vec![0.0; self.nnz()]);

@@ -54,3 +54,19 @@ pub(crate) fn axpy(y: &mut [f64], alpha: f64, x: &[f64]) {
 pub(crate) fn scale(x: &mut [f64], alpha: f64) {
     x.iter_mut().for_each(|x| *x *= alpha);
 }
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn are_finite(values: &[f64]) -> bool {
+    reduce(values, values, |value, _| 0.0 * value, |a, b| a + b) == 0.0
+}
+
+/// The sum of the products, and the sum of their sizes.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn dot_with_size(a: &[f64], b: &[f64]) -> (f64, f64) {
+    (reduce(a, b, |a, b| a * b, |a, b| a + b), reduce(a, b, |a, b| (a * b).abs(), |a, b| a + b))
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn count_nonzeros(values: &[f64]) -> usize {
+    values.iter().map(|&value| usize::from(value != 0.0)).sum()
+}

@@ -11,21 +11,32 @@ const WORK_FOR_A_POOL: f64 = 2e8;
 /// Below this order, skipping the upper triangle of a product saves less than it costs.
 const TRIANGLE_ORDER: usize = 48;
 
-/// The threads of one factorization. They end with it, so none is ever inherited by a fork.
-pub(crate) struct Workers(Option<ThreadPool>);
+/// The threads of one factorization. They end with the solve, so none is ever inherited by a fork.
+pub(crate) struct Workers {
+    pool: Option<ThreadPool>,
+    work: f64,
+}
 
 impl Workers {
     /// At most `threads` threads (`None`: one a core), for a job of `work` multiplications.
     pub(crate) fn new(threads: Option<usize>, work: f64) -> Self {
         if work < WORK_FOR_A_POOL || threads == Some(1) {
-            return Self(None);
+            return Self { pool: None, work };
         }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let count = threads.unwrap_or(cores).min(cores);
         // Where the system refuses threads, the calling one does the work.
-        Self(
-            (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok()).flatten(),
-        )
+        let pool = (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok());
+        Self { pool: pool.flatten(), work }
+    }
+
+    /// Ends the threads, between two solves.
+    pub(crate) fn pause(&mut self) {
+        self.pool = None;
+    }
+
+    pub(crate) fn resume(&mut self, threads: Option<usize>) {
+        *self = Self::new(threads, self.work);
     }
 
     /// target (+)= −left rightᵀ. What lies above the diagonal of `target` is left undefined.
@@ -38,7 +49,7 @@ impl Workers {
     ) {
         let parts = target.nrows() * target.ncols() * left.ncols() / WORK_PER_THREAD;
         let product = Product { target, mode, left, right, trapezoid: true };
-        match &self.0 {
+        match &self.pool {
             Some(pool) if parts > 1 => {
                 pool.install(|| product.share(parts.min(pool.current_num_threads())));
             }

@@ -1,10 +1,11 @@
 //! The algorithms. A method knows no file and no clock: it reports each iterate to a monitor.
 
+pub(crate) mod active_set;
 mod affine;
 mod interior;
 pub(crate) mod ipmh;
 pub(crate) mod nesterov;
-mod primal_dual;
+pub(crate) mod primal_dual;
 pub(crate) mod product;
 pub(crate) mod simplex;
 
@@ -56,6 +57,23 @@ pub(crate) struct Progress {
     pub(crate) cheaper_than_a_check: bool,
 }
 
+impl Progress {
+    /// For a method that leaves all measuring to the check.
+    pub(crate) fn unmeasured(converged: bool) -> Self {
+        let unknown = f64::NAN;
+        Self {
+            is_start: true,
+            objective: unknown,
+            primal: unknown,
+            dual: unknown,
+            gap: unknown,
+            feasible: false,
+            converged,
+            cheaper_than_a_check: false,
+        }
+    }
+}
+
 /// Owns the limits, the callbacks and the log, and ends a method once a verdict has passed its check.
 pub(crate) trait Monitor: Pulse {
     fn report(&mut self, point: &Point, progress: Progress) -> Result<(), Halt>;
@@ -69,4 +87,23 @@ pub(crate) trait Monitor: Pulse {
     fn note(&mut self, text: fmt::Arguments);
 
     fn counts(&mut self) -> &mut Counts;
+}
+
+/// A monitor for steps that cost far less than a report.
+pub(crate) trait PivotMonitor: Monitor {
+    /// Halts if no further step may be taken.
+    fn allow_step(&mut self) -> Result<(), Halt>;
+
+    fn count_step(&mut self);
+
+    fn wants_every_iterate(&self) -> bool;
+
+    /// Takes an iterate without counting a step.
+    fn observe(&mut self, point: &Point, progress: Progress) -> Result<(), Halt>;
+
+    /// Whether an optimal basis must also be a vertex.
+    fn wants_vertex(&self) -> bool;
+
+    /// Offers a point that the method has settled on as feasible.
+    fn offer_feasible(&mut self, point: &Point);
 }

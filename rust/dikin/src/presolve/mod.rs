@@ -6,7 +6,7 @@ mod columns;
 mod lines;
 mod parallel;
 mod rows;
-mod scaling;
+pub(crate) mod scaling;
 pub(crate) mod standard;
 mod substitute;
 mod undo;

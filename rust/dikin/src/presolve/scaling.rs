@@ -17,14 +17,14 @@ const LOOSE_BOUND: f64 = 1e10;
 const LARGEST_FACTOR: f64 = 1e30;
 
 /// The scaled problem has the matrix R A S, the costs ω S c, and the variables S⁻¹ x.
-pub(super) struct Scaling {
-    pub(super) rows: Vec<f64>,
-    pub(super) columns: Vec<f64>,
-    pub(super) objective: f64,
+pub(crate) struct Scaling {
+    pub(crate) rows: Vec<f64>,
+    pub(crate) columns: Vec<f64>,
+    pub(crate) objective: f64,
 }
 
 impl Scaling {
-    pub(super) fn identity(model: &Model) -> Self {
+    pub(crate) fn identity(model: &Model) -> Self {
         Self {
             rows: vec![1.0; model.rows.len()],
             columns: vec![1.0; model.c.len()],
@@ -32,7 +32,7 @@ impl Scaling {
         }
     }
 
-    pub(super) fn new(model: &Model) -> Self {
+    pub(crate) fn new(model: &Model) -> Self {
         let mut scaling = Self::identity(model);
         (0..GEOMETRIC_PASSES).for_each(|_| scaling.centre(model));
         (0..RUIZ_PASSES).for_each(|_| scaling.equalize(model));

@@ -111,6 +111,20 @@ impl StandardForm {
         self.origins.iter().map(|&(j, scale)| values[j] / scale).collect()
     }
 
+    /// The same with multipliers: the inverse of `restore`.
+    pub(crate) fn point(&self, model: &Model, Point { x, y, z }: &Point) -> Point {
+        let multiplier =
+            |j: usize| z.get(j).unwrap_or_else(|| &y[j - z.len()]) * self.objective_scale;
+        Point {
+            x: self.variables(model, x),
+            y: y.iter()
+                .zip(&self.row_scales)
+                .map(|(y, row)| y * self.objective_scale / row)
+                .collect(),
+            z: self.origins.iter().map(|&(j, scale)| multiplier(j) * scale).collect(),
+        }
+    }
+
     /// The problem on some rows and variables, whose matrix is `a`. The variables are in order,
     /// and all but slacks are among them.
     pub(crate) fn part(&self, rows: &[usize], columns: &[usize], a: SparseMatrix) -> Self {

@@ -90,9 +90,11 @@ impl Undo {
         }
     }
 
-    /// The entries of `x` whose variables are left.
-    pub(crate) fn remaining(&self, x: &[f64]) -> Vec<f64> {
-        self.columns.iter().map(|&j| x[j]).collect()
+    /// The entries of a point whose variables and rows are left.
+    pub(crate) fn remaining(&self, Point { x, y, z }: &Point) -> Point {
+        let pick =
+            |values: &[f64], indices: &[usize]| indices.iter().map(|&at| values[at]).collect();
+        Point { x: pick(x, &self.columns), y: pick(y, &self.rows), z: pick(z, &self.columns) }
     }
 
     pub(super) fn keep(&mut self, entries: impl Iterator<Item = (usize, f64)>) -> Entries {

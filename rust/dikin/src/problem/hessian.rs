@@ -4,6 +4,7 @@ use super::error::Error;
 use crate::linalg::Unstoppable;
 use crate::linalg::dense::PivotGuard;
 use crate::linalg::kkt::{Blocks, Kkt, Regularization};
+use crate::linalg::root::Root;
 use crate::linalg::sparse::SparseMatrix;
 use crate::linalg::vector::norm_inf;
 
@@ -14,8 +15,20 @@ const ROUNDING: f64 = 1e-5;
 /// An entry below this share of the largest may be the remains of a zero.
 const NOISE: f64 = 1e-13;
 
+/// Up to this order, and from one nonzero in this many, a dense factor is the cheapest test.
+const LARGEST_ROOT: usize = 250;
+const DENSE_SHARE: usize = 8;
+
 /// Q with rounding between its triangles averaged away.
 pub(super) fn symmetrize(q: SparseMatrix) -> Result<SparseMatrix, Error> {
+    let (n, values) = (q.ncols(), &q.values[..]);
+    let mirrors = |j: usize| {
+        let row = values[j..].iter().step_by(n);
+        values[j * n..][..j].iter().zip(row).fold(true, |all, (a, b)| all & (a == b))
+    };
+    if q.nnz() == n * n && (0..n).all(mirrors) {
+        return Ok(q);
+    }
     let mirror = q.transpose();
     if mirror == q {
         return Ok(q);
@@ -39,6 +52,13 @@ pub(super) fn symmetrize(q: SparseMatrix) -> Result<SparseMatrix, Error> {
             .push_column(q.entries(j).chain(mirror.entries(j)).map(|(i, value)| (i, value / 2.0)));
     }
     Ok(average.canonical())
+}
+
+/// The factor of a small Q that is dense and definite.
+pub(super) fn small_root(q: &SparseMatrix) -> Option<Root> {
+    let n = q.ncols();
+    (q.nnz() > n && n <= LARGEST_ROOT && DENSE_SHARE * q.nnz() >= n * n)
+        .then(|| Root::new(q, &[]))?
 }
 
 /// Accepts a Q that rounding could have made out of a positive semidefinite one. It is given as

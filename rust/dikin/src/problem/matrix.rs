@@ -2,9 +2,13 @@
 
 use super::error::Error;
 use crate::linalg::sparse::{SparseMatrix, offsets};
+use crate::linalg::vector::count_nonzeros;
 
 /// Rows, columns and a slack for each row share one 31-bit index.
 pub(crate) const LARGEST_DIMENSION: usize = 1 << 29;
+
+/// Dense entries that are tested for being all zero at once: a cache line.
+const RUN: usize = 8;
 
 impl SparseMatrix {
     /// From (row, column, value) entries in any order.
@@ -65,6 +69,49 @@ impl SparseMatrix {
         values: &[f64],
     ) -> Result<Self, Error> {
         Ok(Self::from_columns(ncols, starts, indices, values)?.transpose())
+    }
+
+    /// From all entries, one column after the other.
+    pub fn from_column_major(nrows: usize, ncols: usize, values: &[f64]) -> Result<Self, Error> {
+        check_shape(nrows, ncols)?;
+        if nrows.checked_mul(ncols) != Some(values.len()) {
+            return Err(invalid(format!(
+                "{} entries do not fill the shape ({nrows}, {ncols})",
+                values.len()
+            )));
+        }
+        let nnz = count_nonzeros(values);
+        let (mut starts, mut rows) = (Vec::with_capacity(ncols + 1), Vec::with_capacity(nnz));
+        starts.push(0);
+        if nnz == values.len() {
+            for _ in 0..ncols {
+                rows.extend(0..nrows as u32);
+                starts.push(rows.len());
+            }
+            return Ok(Self { nrows, starts, rows, values: values.to_vec() });
+        }
+        let mut matrix = Self { nrows, starts, rows, values: Vec::with_capacity(nnz) };
+        for column in values.chunks_exact(nrows) {
+            let (runs, rest) = column.as_chunks::<RUN>();
+            let has_entries =
+                |run: &[f64; RUN]| run.iter().fold(0, |bits, value| bits | value.to_bits()) != 0;
+            let parts = runs
+                .iter()
+                .enumerate()
+                .filter(|(_, run)| has_entries(run))
+                .map(|(at, run)| (at, &run[..]));
+            for (at, part) in parts.chain([(runs.len(), rest)]) {
+                let entries = part.iter().enumerate().filter(|(_, value)| **value != 0.0);
+                entries.for_each(|(i, &value)| matrix.push(at * RUN + i, value));
+            }
+            matrix.end_column();
+        }
+        Ok(matrix)
+    }
+
+    /// From all entries, one row after the other.
+    pub fn from_row_major(nrows: usize, ncols: usize, values: &[f64]) -> Result<Self, Error> {
+        Ok(Self::from_column_major(ncols, nrows, values)?.transpose())
     }
 
     /// From the value of each entry (row, column).

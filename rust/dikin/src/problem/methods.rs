@@ -19,6 +19,8 @@ pub enum Method {
     PrimalDual,
     /// The simplex method for linear programs.
     Simplex(Simplex),
+    /// The dense dual active-set method for small quadratic programs.
+    ActiveSet,
     /// Dikin's affine scaling.
     Affine(Affine),
     /// Gong and Xu's method for linear programs with many rows.
@@ -52,18 +54,26 @@ impl Method {
     }
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
+impl Method {
+    /// The name that it displays as and is parsed from.
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Auto => "auto",
             Self::PrimalDual => "primal-dual",
             Self::Simplex(_) => "simplex",
+            Self::ActiveSet => "active-set",
             Self::Affine(_) => "affine",
             Self::Ipmh(_) => "ipmh",
             Self::Nesterov(_) => "nesterov",
             Self::Image => "image",
             Self::Separable => "separable",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 
@@ -76,14 +86,15 @@ impl FromStr for Method {
             Self::Auto,
             Self::PrimalDual,
             Self::Simplex(Simplex::default()),
+            Self::ActiveSet,
             Self::Affine(Affine::default()),
             Self::Ipmh(Ipmh::default()),
             Self::Nesterov(Nesterov::default()),
             Self::Image,
             Self::Separable,
         ];
-        all.into_iter().find(|method| method.to_string() == name).ok_or_else(|| {
-            let names = all.map(|method| method.to_string()).join(", ");
+        all.into_iter().find(|method| method.name() == name).ok_or_else(|| {
+            let names = all.map(Self::name).join(", ");
             Error::invalid("method", format!("{name:?} is not one of {names}"))
         })
     }

@@ -9,11 +9,15 @@ pub(crate) mod model;
 pub(crate) mod product;
 pub(crate) mod settings;
 pub(crate) mod solution;
+pub(crate) mod update;
+
+use std::sync::Arc;
 
 use self::error::Error;
 use self::model::{Interval, Model};
+use crate::linalg::root::Root;
 use crate::linalg::sparse::SparseMatrix;
-use crate::linalg::vector::scale;
+use crate::linalg::vector::{are_finite, scale};
 
 /// A side at least this large is absent.
 pub(crate) const INFINITE_SIDE: f64 = 1e20;
@@ -25,6 +29,8 @@ pub(crate) const INFINITE_SIDE: f64 = 1e20;
 pub struct Problem {
     /// The objective of a maximization is stored negated.
     pub(crate) model: Model,
+    /// The factor of a small dense Q, left from the check that it is convex.
+    pub(crate) root: Option<Arc<Root>>,
     maximize: bool,
     row_names: Option<Vec<String>>,
     column_names: Option<Vec<String>>,
@@ -37,7 +43,7 @@ impl Problem {
     }
 
     pub(crate) fn from_model(model: Model) -> Self {
-        Self { model, maximize: false, row_names: None, column_names: None }
+        Self { model, root: None, maximize: false, row_names: None, column_names: None }
     }
 
     /// Turns a value of the stored objective into the user's, and back.
@@ -60,6 +66,11 @@ impl Problem {
     /// The matrix of the rows.
     pub fn a(&self) -> &SparseMatrix {
         &self.model.a
+    }
+
+    /// The nonzeros of the two matrices together.
+    pub fn nnz(&self) -> usize {
+        self.model.a.nnz() + self.model.q.nnz()
     }
 
     /// The rows' lower sides, −∞ where absent.
@@ -179,17 +190,8 @@ impl ProblemBuilder {
         let q = self.q.unwrap_or_else(|| SparseMatrix::zeros(n, n));
         let (rows, columns) = (Count(a.nrows(), "rows of A"), Count(n, "entries of c"));
 
-        if let Some(j) = c.iter().position(|c| !c.is_finite()) {
-            return Err(Error::invalid("c", format!("entry {j} is {}", c[j])));
-        }
-        if !offset.is_finite() {
-            return Err(Error::invalid("offset", format!("must be finite, not {offset}")));
-        }
-        columns.check("A", a.ncols(), "columns")?;
-        columns.check("Q", q.nrows(), "rows")?;
-        columns.check("Q", q.ncols(), "columns")?;
-        check_finite("A", &a)?;
-        check_finite("Q", &q)?;
+        check_costs(&c, offset)?;
+        check_rows(&a, columns)?;
         for (argument, names, count) in
             [("row_names", &row_names, rows), ("column_names", &column_names, columns)]
         {
@@ -198,15 +200,14 @@ impl ProblemBuilder {
         let rows = intervals(("row_lower", self.row_lower), ("row_upper", self.row_upper), rows)?;
         let bounds = intervals(("lower", self.lower), ("upper", self.upper), columns)?;
 
-        let mut q = hessian::symmetrize(q)?;
+        let (q, root) = checked_hessian(q, columns, maximize)?;
         if maximize {
             scale(&mut c, -1.0);
-            scale(&mut q.values, -1.0);
             offset = -offset;
         }
-        hessian::check_convex(&q, maximize)?;
         Ok(Problem {
             model: Model { c, q, a, rows, bounds, offset },
+            root,
             maximize,
             row_names,
             column_names,
@@ -228,8 +229,43 @@ impl Count {
     }
 }
 
+fn check_costs(c: &[f64], offset: f64) -> Result<(), Error> {
+    if let Some(j) = c.iter().position(|c| !c.is_finite()) {
+        return Err(Error::invalid("c", format!("entry {j} is {}", c[j])));
+    }
+    if !offset.is_finite() {
+        return Err(Error::invalid("offset", format!("must be finite, not {offset}")));
+    }
+    Ok(())
+}
+
+fn check_rows(a: &SparseMatrix, columns: Count) -> Result<(), Error> {
+    columns.check("A", a.ncols(), "columns")?;
+    check_finite("A", a)
+}
+
+/// Q as it is minimized, and its factor if the check for convexity made one.
+fn checked_hessian(
+    q: SparseMatrix,
+    columns: Count,
+    maximize: bool,
+) -> Result<(SparseMatrix, Option<Arc<Root>>), Error> {
+    columns.check("Q", q.nrows(), "rows")?;
+    columns.check("Q", q.ncols(), "columns")?;
+    check_finite("Q", &q)?;
+    let mut q = hessian::symmetrize(q)?;
+    if maximize {
+        scale(&mut q.values, -1.0);
+    }
+    let root = hessian::small_root(&q).map(Arc::new);
+    if root.is_none() {
+        hessian::check_convex(&q, maximize)?;
+    }
+    Ok((q, root))
+}
+
 fn check_finite(argument: &'static str, matrix: &SparseMatrix) -> Result<(), Error> {
-    if matrix.values.iter().all(|value| value.is_finite()) {
+    if are_finite(&matrix.values) {
         return Ok(());
     }
     let bad = matrix.triplets().find(|entry| !entry.2.is_finite());
@@ -241,25 +277,39 @@ fn check_finite(argument: &'static str, matrix: &SparseMatrix) -> Result<(), Err
 type Sides = (&'static str, Option<Vec<f64>>);
 
 fn intervals(lower: Sides, upper: Sides, count: Count) -> Result<Vec<Interval>, Error> {
-    let checked = |(argument, sides): Sides, absent: f64| {
-        let mut sides = sides.unwrap_or_else(|| vec![absent; count.0]);
-        count.check(argument, sides.len(), "entries")?;
-        for (at, side) in sides.iter_mut().enumerate() {
-            if side.is_nan() {
-                return Err(Error::invalid(argument, format!("entry {at} is NaN")));
-            }
-            if *side * absent.signum() <= -INFINITE_SIDE {
-                let reason = format!(
-                    "entry {at} is {side:e}, which no value can meet; an absent side is {absent}"
-                );
-                return Err(Error::invalid(argument, reason));
-            }
-            if side.abs() >= INFINITE_SIDE {
-                *side = absent;
-            }
-        }
-        Ok(sides)
-    };
-    let (lower, upper) = (checked(lower, f64::NEG_INFINITY)?, checked(upper, f64::INFINITY)?);
-    Ok(lower.into_iter().zip(upper).map(|(lower, upper)| Interval::new(lower, upper)).collect())
+    let mut intervals = vec![Interval::FREE; count.0];
+    if let (argument, Some(sides)) = lower {
+        let sides = checked_sides(argument, sides, f64::NEG_INFINITY, count)?;
+        intervals.iter_mut().zip(sides).for_each(|(interval, side)| interval.lower = side);
+    }
+    if let (argument, Some(sides)) = upper {
+        let sides = checked_sides(argument, sides, f64::INFINITY, count)?;
+        intervals.iter_mut().zip(sides).for_each(|(interval, side)| interval.upper = side);
+    }
+    Ok(intervals)
+}
+
+fn checked_sides(
+    argument: &'static str,
+    mut sides: Vec<f64>,
+    absent: f64,
+    count: Count,
+) -> Result<Vec<f64>, Error> {
+    count.check(argument, sides.len(), "entries")?;
+    let outward = absent.signum();
+    if let Some(at) =
+        sides.iter().position(|side| side.is_nan() || side * outward <= -INFINITE_SIDE)
+    {
+        let reason = match sides[at] {
+            side if side.is_nan() => format!("entry {at} is NaN"),
+            side => format!(
+                "entry {at} is {side:e}, which no value can meet; an absent side is {absent}"
+            ),
+        };
+        return Err(Error::invalid(argument, reason));
+    }
+    sides
+        .iter_mut()
+        .for_each(|side| *side = if side.abs() >= INFINITE_SIDE { absent } else { *side });
+    Ok(sides)
 }

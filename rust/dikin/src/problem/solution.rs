@@ -27,9 +27,10 @@ pub enum Status {
     Stopped,
 }
 
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
+impl Status {
+    /// The name that it displays as.
+    pub fn name(self) -> &'static str {
+        match self {
             Self::Optimal => "optimal",
             Self::Infeasible => "infeasible",
             Self::Unbounded => "unbounded",
@@ -38,7 +39,13 @@ impl fmt::Display for Status {
             Self::TimeLimit => "time_limit",
             Self::IterationLimit => "iteration_limit",
             Self::Stopped => "stopped",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
     }
 }
 

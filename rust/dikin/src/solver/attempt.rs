@@ -9,8 +9,10 @@ use super::referee::{Lift, Referee};
 use super::watch::Watch;
 use crate::certify::Assessment;
 use crate::linalg::Pulse;
+use crate::linalg::kkt::KktMemory;
+use crate::methods::active_set::ActiveSet;
 use crate::methods::simplex::{self, Start, Vertex};
-use crate::methods::{self, Task};
+use crate::methods::{self, Task, primal_dual};
 use crate::presolve::standard::StandardForm;
 use crate::presolve::{Effort, Presolved, Undo, presolve};
 use crate::problem::Problem;
@@ -23,6 +25,11 @@ use crate::problem::solution::{Counts, Iterate};
 /// Auxiliary problems are solved this exactly, whatever is asked, since a proof needs it.
 const AUXILIARY_TOLERANCE: Tolerance = Tolerance { relative: 1e-9, absolute: 0.0 };
 
+/// A warm interior solve takes as long as this many entries of simplex pivots for each entry of
+/// the model, and one for each multiplication of a factorization.
+const WARM_INTERIOR_WORK: usize = 24;
+const SPARE_WORK: usize = 100_000;
+
 /// What the model of an attempt is solved for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Goal {
@@ -33,8 +40,28 @@ pub(super) enum Goal {
     Ray,
 }
 
+/// What one solve leaves for the next, on the same matrices or on the same pattern.
+#[derive(Default)]
+pub(super) struct Memory {
+    /// Whether a next solve may come.
+    pub(super) is_kept: bool,
+    pub(super) active_set: Option<ActiveSet>,
+    pub(super) vertex: Option<Box<Vertex>>,
+    pub(super) kkt: Option<KktMemory>,
+    /// Whether a warm simplex start has cost more than an interior one would.
+    pub(super) simplex_has_lost: bool,
+}
+
+impl Memory {
+    /// The KKT system stays, since it notices for itself what has changed.
+    pub(super) fn forget_factors(&mut self) {
+        (self.active_set, self.vertex) = (None, None);
+    }
+}
+
 /// The state of a solve that outlives its attempts.
 pub(super) struct Run<'a, 'h> {
+    pub(super) memory: &'a mut Memory,
     pub(super) problem: &'a Problem,
     pub(super) settings: &'a Settings,
     pub(super) watch: Watch<'h>,
@@ -50,12 +77,17 @@ pub(super) struct Run<'a, 'h> {
 impl Run<'_, '_> {
     /// Whatever the attempt establishes ends up in `self.findings`.
     pub(super) fn attempt(&mut self, model: &Model, goal: Goal, plan: Plan) {
-        self.method = plan.method;
-        let Ok(presolved) =
-            self.watch.beat().and_then(|()| presolve(model, plan.effort, &mut self.watch))
-        else {
+        if plan.races && self.memory.simplex_has_lost {
             return;
-        };
+        }
+        self.method = plan.method;
+        if self.watch.beat().is_err() {
+            return;
+        }
+        if plan.method == Method::ActiveSet {
+            return self.activate(model, goal, plan);
+        }
+        let Ok(presolved) = presolve(model, plan.effort, &mut self.watch) else { return };
         let proven = match presolved {
             Presolved::Reduced(reduced, undo) => {
                 if plan.effort != Effort::None {
@@ -69,11 +101,11 @@ impl Run<'_, '_> {
                 };
             }
             Presolved::Infeasible(y) => {
-                self.findings.proof.copy_from(&Point { y, ..Point::default() });
+                self.findings.proof().copy_from(&Point { y, ..Point::default() });
                 self.findings.try_farkas()
             }
             Presolved::Ray(x) => {
-                self.findings.proof.copy_from(&Point { x, ..Point::default() });
+                self.findings.proof().copy_from(&Point { x, ..Point::default() });
                 goal == Goal::Optimum && self.findings.try_ray()
             }
         };
@@ -84,28 +116,32 @@ impl Run<'_, '_> {
 
     fn iterate(&mut self, model: &Model, reduced: Cow<Model>, undo: &Undo, goal: Goal, plan: Plan) {
         let form = StandardForm::new(&reduced);
-        let given = self
-            .settings
-            .x0
-            .as_ref()
-            .filter(|_| goal == Goal::Optimum && plan.origin == Origin::Given);
-        let start = given.map(|x| form.variables(&reduced, &undo.remaining(x)));
+        let given =
+            self.given_point(goal, plan).map(|point| form.point(&reduced, &undo.remaining(&point)));
         let lift = Lift::new(model, &reduced, undo, Some(&form));
         drop(reduced);
-        let tolerance =
-            if goal == Goal::Optimum { self.settings.tolerance() } else { AUXILIARY_TOLERANCE };
         let task = Task {
             form: &form,
-            tolerance,
+            tolerance: self.tolerance(goal),
             threads: self.settings.threads,
-            start: start.as_deref(),
+            start: given.as_ref().map(|point| &point.x[..]),
             careful: plan.careful,
         };
-        let mut referee = Referee::new(self, goal, plan, lift);
+        let mut memory =
+            (self.memory.is_kept && goal == Goal::Optimum).then(|| self.memory.kkt.take());
+        let mut referee = Referee::new(self, goal, plan, Some(lift));
         // However the method ends, the findings and the watch know why.
-        let run = if plan.selects_rows { methods::ipmh::selection::run } else { methods::run };
-        let _ = run(plan.method, &task, &mut referee);
+        let _ = match plan.method {
+            method if plan.selects_rows => {
+                methods::ipmh::selection::run(method, &task, &mut referee)
+            }
+            Method::PrimalDual => {
+                primal_dual::resume(&task, given.as_ref(), memory.as_mut(), &mut referee)
+            }
+            method => methods::run(method, &task, &mut referee),
+        };
         referee.finish();
+        memory.into_iter().for_each(|kkt| self.memory.kkt = kkt);
     }
 
     fn pivot(
@@ -118,40 +154,83 @@ impl Run<'_, '_> {
         variant: SimplexVariant,
     ) {
         let (settings, basic) = (self.settings, self.basic_members.take());
-        let mut point = Point::zeros(&reduced.a);
+        let is_given = goal == Goal::Optimum && plan.origin == Origin::Given;
+        let kept = self.memory.vertex.take().filter(|_| is_given);
         let origin = match plan.origin {
             Origin::Best => Some(self.findings.best.clone()),
-            Origin::Given => self.given_point(),
-            Origin::Own => None,
+            _ => self.given_point(goal, plan),
         };
         let start = match (&settings.basis, &origin) {
-            (Some(basis), _) if plan.origin == Origin::Given => Start::Basis(basis),
+            _ if kept.is_some() => Start::Kept,
+            (Some(basis), _) if is_given => Start::Basis(basis),
             (_, Some(point)) => Start::Point(point, basic.as_deref()),
             _ => Start::Cold,
         };
-        let mut vertex = Vertex::new(reduced);
-        let mut referee = Referee::new(self, goal, plan, Lift::new(model, reduced, undo, None));
-        let _ = simplex::run(&mut vertex, variant, start, &mut point, &mut referee);
-        if !referee.finish() || goal != Goal::Optimum {
+        let mut vertex = kept.map_or_else(
+            || Box::new(Vertex::new(reduced)),
+            |mut vertex| {
+                vertex.adopt(reduced);
+                vertex
+            },
+        );
+        let mut point = Point::zeros(&reduced.a);
+        let size = model.a.nnz() + model.rows.len() + model.c.len();
+        let factor_work = self.memory.kkt.as_ref().map_or(0, |kkt| kkt.work() as usize);
+        let most_work = if plan.races {
+            SPARE_WORK + WARM_INTERIOR_WORK * size + factor_work
+        } else {
+            usize::MAX
+        };
+        let mut referee =
+            Referee::new(self, goal, plan, Some(Lift::new(model, reduced, undo, None)));
+        let _ = simplex::run(&mut vertex, variant, start, most_work, &mut point, &mut referee);
+        let is_done = referee.finish();
+        self.memory.simplex_has_lost |= vertex.work > most_work;
+        if !is_done || goal != Goal::Optimum {
             return;
         }
         if plan.effort == Effort::None {
             self.basis = Some(vertex.basis());
+            self.memory.vertex = Some(vertex);
         } else {
             self.basic_members =
-                Some(undo.basic_members(&vertex.basis(), &point, &mut self.findings.proof));
+                Some(undo.basic_members(&vertex.basis(), &point, self.findings.proof()));
         }
     }
 
-    /// The user's start, with zeros for the multipliers that it lacks.
-    fn given_point(&self) -> Option<Point> {
-        let Settings { x0, y0, z0, .. } = self.settings;
-        let stored = |given: &Option<Vec<f64>>| {
-            given.iter().flatten().map(|&m| self.problem.sense(m)).collect()
+    fn activate(&mut self, model: &Model, goal: Goal, plan: Plan) {
+        let is_own = goal == Goal::Optimum;
+        let kept = self.memory.active_set.take().filter(|_| is_own && plan.origin == Origin::Given);
+        let root = || self.problem.root.clone().filter(|_| is_own);
+        let method =
+            kept.or_else(|| ActiveSet::new(model, root(), self.given_point(goal, plan).as_ref()));
+        // Proximal steps are slower than the interior method, so they run only if asked for.
+        let is_asked = self.settings.method == Method::ActiveSet;
+        let Some(mut method) = method.filter(|method| is_asked || method.is_direct()) else {
+            return;
         };
-        let mut point = Point::zeros(&self.problem.model.a);
-        point.copy_from(&Point { x: x0.clone()?, y: stored(y0), z: stored(z0) });
-        Some(point)
+        let tolerance = self.tolerance(goal);
+        let mut referee = Referee::new(self, goal, plan, None);
+        let _ = method.run(model, tolerance, &mut referee);
+        if referee.finish() && is_own {
+            self.memory.active_set = Some(method);
+        }
+    }
+
+    fn tolerance(&self, goal: Goal) -> Tolerance {
+        if goal == Goal::Optimum { self.settings.tolerance() } else { AUXILIARY_TOLERANCE }
+    }
+
+    /// The user's start, if the plan takes it, with zeros for the multipliers that it lacks.
+    fn given_point(&self, goal: Goal, plan: Plan) -> Option<Point> {
+        let Settings { x0, y0, z0, .. } = self.settings;
+        let x =
+            x0.as_ref().filter(|_| goal == Goal::Optimum && plan.origin == Origin::Given)?.clone();
+        let stored = |given: &Option<Vec<f64>>, length: usize| match given {
+            Some(given) => given.iter().map(|&multiplier| self.problem.sense(multiplier)).collect(),
+            None => vec![0.0; length],
+        };
+        Some(Point { y: stored(y0, self.problem.model.rows.len()), z: stored(z0, x.len()), x })
     }
 
     /// Shows the candidate, or the best point if the method promises never to fall behind it.

@@ -1,6 +1,6 @@
 //! An irreducible infeasible set, by Chinneck's sensitivity and deletion filters.
 
-use super::attempt::Run;
+use super::attempt::{Memory, Run};
 use super::hooks::Hooks;
 use super::plan::plans;
 use super::watch::Watch;
@@ -62,8 +62,9 @@ pub fn iis(problem: &Problem, time_limit: Option<f64>, hooks: Hooks) -> Result<I
         &(0..model.rows.len()).collect::<Vec<_>>(),
         &(0..model.c.len()).collect::<Vec<_>>(),
     ));
-    let mut run = Run::new(&set, &settings, hooks);
-    run.search(&[plans(&set.model, &settings)?, plans(&set.model, &Settings::default())?].concat());
+    let mut memory = Memory::default();
+    let mut run = Run::new(&set, &settings, hooks, &mut memory);
+    run.search(&[plans(&set, &settings)?, plans(&set, &Settings::default())?].concat());
     let Some(y) = run.findings.farkas.take() else {
         let status = if run.status() == Status::Optimal { Status::Feasible } else { run.status() };
         return Ok(Iis { status, ..found });

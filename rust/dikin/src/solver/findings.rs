@@ -21,14 +21,16 @@ pub(super) enum Rank {
 
 pub(super) struct Findings<'a> {
     examiner: Examiner<'a>,
-    prover: Prover<'a>,
+    model: &'a Model,
+    /// Made when it is first needed.
+    prover: Option<Prover<'a>>,
     /// The relative error that the tolerance allows at a scale of one.
     allowed: f64,
     /// Whether the best point must stay feasible, and never get worse, once it is.
     pub(super) monotone: bool,
     /// Where a point, and a direction, are put to be examined.
     pub(super) candidate: Point,
-    pub(super) proof: Point,
+    proof: Point,
     pub(super) best: Point,
     pub(super) best_assessment: Option<Assessment>,
     best_rank: Rank,
@@ -49,16 +51,17 @@ impl<'a> Findings<'a> {
     pub(super) fn new(model: &'a Model, tolerance: Tolerance, monotone: bool) -> Self {
         Self {
             examiner: Examiner::new(model, tolerance),
-            prover: Prover::new(model),
+            model,
+            prover: None,
             allowed: tolerance.at(1.0),
             monotone,
             candidate: Point::zeros(&model.a),
-            proof: Point::zeros(&model.a),
+            proof: Point::default(),
             best: Point::zeros(&model.a),
             best_assessment: None,
             best_rank: Rank::Unusable,
             bound: None,
-            bounding: Point::zeros(&model.a),
+            bounding: if monotone { Point::zeros(&model.a) } else { Point::default() },
             has_optimum: false,
             doubted: false,
             feasible: false,
@@ -128,7 +131,9 @@ impl<'a> Findings<'a> {
         }
         if assessment.is_dual_feasible && self.bound.is_none_or(|old| old < assessment.bound) {
             self.bound = Some(assessment.bound);
-            self.bounding.copy_from(&self.candidate);
+            if self.monotone {
+                self.bounding.copy_from(&self.candidate);
+            }
         }
         let (primal, worst) =
             (assessment.excess.primal * self.allowed, assessment.worst_excess() * self.allowed);
@@ -160,6 +165,7 @@ impl<'a> Findings<'a> {
         }
         // Within the tolerance, an earlier point can be better. It then goes with the new multipliers.
         if self.incumbent().is_some_and(|(_, best)| best.objective < assessment.objective) {
+            self.proof();
             self.proof.copy_from(&self.candidate);
             self.proof.x.copy_from_slice(&self.best.x);
             let paired = self.examiner.assess(&mut self.proof);
@@ -197,9 +203,17 @@ impl<'a> Findings<'a> {
         self.best_assessment = Some(assessment);
     }
 
+    pub(super) fn proof(&mut self) -> &mut Point {
+        if self.prover.is_none() {
+            (self.prover, self.proof) =
+                (Some(Prover::new(self.model)), Point::zeros(&self.model.a));
+        }
+        &mut self.proof
+    }
+
     /// Tries `proof.y` as Farkas multipliers.
     pub(super) fn try_farkas(&mut self) -> bool {
-        if self.prover.proves_infeasible(&mut self.proof.y) {
+        if self.prover.as_mut().is_some_and(|prover| prover.proves_infeasible(&mut self.proof.y)) {
             self.farkas = Some(self.proof.y.clone());
         }
         self.farkas.is_some()
@@ -207,7 +221,9 @@ impl<'a> Findings<'a> {
 
     /// Tries `proof.x` as a ray.
     pub(super) fn try_ray(&mut self) -> bool {
-        if self.ray.is_none() && self.prover.proves_ray(&mut self.proof.x) {
+        if self.ray.is_none()
+            && self.prover.as_mut().is_some_and(|prover| prover.proves_ray(&mut self.proof.x))
+        {
             self.ray = Some(self.proof.x.clone());
         }
         self.ray.is_some()

@@ -12,6 +12,8 @@ pub struct Hooks<'a> {
     pub(super) callback: Option<Callback<'a>>,
     pub(super) log: Option<Log<'a>>,
     pub(super) interrupt: Option<Box<dyn FnMut() -> bool + 'a>>,
+    /// Whether the solve is stopped before it starts.
+    pub(super) is_stopped: bool,
 }
 
 impl<'a> Hooks<'a> {

@@ -2,6 +2,7 @@
 
 mod attempt;
 mod auxiliary;
+mod batch;
 mod conflict;
 mod findings;
 mod hooks;
@@ -9,19 +10,21 @@ mod plan;
 mod product;
 mod ranging;
 mod referee;
+mod resolve;
 #[cfg(test)]
 mod tests;
 mod watch;
 
-use self::attempt::{Goal, Run, Size};
+use self::attempt::{Goal, Memory, Run, Size};
+pub use self::batch::solve_many;
 pub use self::conflict::{Iis, Side, iis};
 use self::findings::Findings;
 pub use self::hooks::Hooks;
 use self::plan::{Origin, Plan, plans};
 pub use self::product::solve_product;
 pub use self::ranging::{Ranging, ranging};
+pub use self::resolve::Solver;
 use self::watch::Watch;
-use crate::presolve::Effort;
 use crate::problem::Problem;
 use crate::problem::error::Error;
 use crate::problem::methods::{Method, Simplex};
@@ -35,9 +38,18 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution, Error> 
 
 /// Solves a problem, with hooks that watch and may stop the solve.
 pub fn solve_with(problem: &Problem, settings: &Settings, hooks: Hooks) -> Result<Solution, Error> {
+    solve_from(problem, settings, hooks, &mut Memory::default())
+}
+
+fn solve_from(
+    problem: &Problem,
+    settings: &Settings,
+    hooks: Hooks,
+    memory: &mut Memory,
+) -> Result<Solution, Error> {
     settings.validate(&problem.model)?;
-    let plans = plans(&problem.model, settings)?;
-    let (model, mut run) = (&problem.model, Run::new(problem, settings, hooks));
+    let plans = plans(problem, settings)?;
+    let (model, mut run) = (&problem.model, Run::new(problem, settings, hooks, memory));
     let sense = if problem.maximize() { "Maximizing" } else { "Minimizing" };
     run.watch.note(format_args!("{sense} over {}", Size(model)));
     if model.has_crossed_sides() {
@@ -53,12 +65,18 @@ pub fn solve_with(problem: &Problem, settings: &Settings, hooks: Hooks) -> Resul
 }
 
 impl<'a, 'h> Run<'a, 'h> {
-    fn new(problem: &'a Problem, settings: &'a Settings, hooks: Hooks<'h>) -> Self {
+    fn new(
+        problem: &'a Problem,
+        settings: &'a Settings,
+        hooks: Hooks<'h>,
+        memory: &'a mut Memory,
+    ) -> Self {
         let findings =
             Findings::new(&problem.model, settings.tolerance(), settings.method.is_monotone());
         let method =
             if settings.method == Method::Auto { Method::PrimalDual } else { settings.method };
         Self {
+            memory,
             problem,
             settings,
             watch: Watch::new(settings, hooks),
@@ -70,9 +88,11 @@ impl<'a, 'h> Run<'a, 'h> {
         }
     }
 
-    /// The user's point is the first candidate, whether or not a method can start from it.
+    /// The user's point is the first candidate, whether or not a method can start from it. An
+    /// earlier problem's optimum is that only for the methods that promise it.
     fn adopt_start(&mut self) {
-        if let Some(x0) = &self.settings.x0 {
+        let Settings { x0, y0, method, .. } = self.settings;
+        if let Some(x0) = x0.as_ref().filter(|_| y0.is_none() || method.is_monotone()) {
             self.findings.candidate.x.copy_from_slice(x0);
             let assessment = self.findings.assess_candidate();
             self.findings.consider_candidate(assessment, assessment.may_hide_violation);
@@ -85,6 +105,9 @@ impl<'a, 'h> Run<'a, 'h> {
     fn search(&mut self, plans: &[Plan]) {
         let model = &self.problem.model;
         for (round, &plan) in plans.iter().enumerate() {
+            if !self.is_open() {
+                break;
+            }
             // Far from an optimum, crossover is no better than a cold start.
             if plan.origin == Origin::Best && !self.findings.is_nearly_optimal() {
                 continue;
@@ -98,8 +121,7 @@ impl<'a, 'h> Run<'a, 'h> {
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 self.findings.try_best_with_bound();
             }
-            // A plan on all rows, or from a cold start, follows. The questions are left to it.
-            if plan.selects_rows || (plan.effort == Effort::None && plan.origin != Origin::Own) {
+            if plan.is_shortcut {
                 continue;
             }
             if self.is_open() && self.findings.needs_feasible_point() {
@@ -119,7 +141,7 @@ impl<'a, 'h> Run<'a, 'h> {
             self.watch.note(format_args!("Moving to a vertex"));
             self.findings.allow_other_optimum();
             let method = self.method;
-            let plan = Plan::simplex_from(Origin::Best, Simplex::default());
+            let plan = Plan::warm(Method::Simplex(Simplex::default()), Origin::Best);
             self.attempt(&self.problem.model, Goal::Optimum, plan);
             self.method = method;
         }

@@ -1,7 +1,8 @@
 //! Which methods to try on a problem, and in what order.
 
-use crate::methods::{ipmh, nesterov};
+use crate::methods::{active_set, ipmh, nesterov};
 use crate::presolve::Effort;
+use crate::problem::Problem;
 use crate::problem::error::Error;
 use crate::problem::methods::{Affine, Ipmh, IpmhVariant, Method, Simplex};
 use crate::problem::model::Model;
@@ -11,6 +12,14 @@ use crate::problem::settings::Settings;
 /// measures faster than factoring them all.
 const TALL_RATIO: usize = 50;
 const TALL_NONZEROS: usize = 20_000;
+
+/// Up to this order, the active-set method measures faster even where Q is sparse.
+const SMALL: usize = 60;
+/// A warm start that needs more iterations than a hard cold one has lost its way.
+const WARM_ITERATIONS: usize = 40;
+/// Pivots that a shortcut may take however small the problem.
+const SPARE_STEPS: usize = 100;
+const MOST_PLANS: usize = 8;
 
 /// Where an attempt starts.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -32,65 +41,118 @@ pub(super) struct Plan {
     pub(super) origin: Origin,
     /// Whether the method sees only the rows that `ipmh` would choose.
     pub(super) selects_rows: bool,
+    /// Whether a thorough plan follows, to which questions of feasibility are left.
+    pub(super) is_shortcut: bool,
+    /// The iterations after which it gives way to the next plan.
+    pub(super) budget: usize,
+    /// Whether the simplex method gives way once it has cost as much as a warm interior solve.
+    pub(super) races: bool,
 }
 
 impl Plan {
     pub(super) fn new(method: Method, effort: Effort, careful: bool) -> Self {
-        Self { method, effort, careful, origin: Origin::Own, selects_rows: false }
+        Self {
+            method,
+            effort,
+            careful,
+            origin: Origin::Own,
+            selects_rows: false,
+            is_shortcut: false,
+            budget: usize::MAX,
+            races: false,
+        }
     }
 
     /// A basis or a point belongs to the whole model, so there is no presolve.
-    pub(super) fn simplex_from(origin: Origin, settings: Simplex) -> Self {
-        Self { origin, ..Self::new(Method::Simplex(settings), Effort::None, false) }
+    pub(super) fn warm(method: Method, origin: Origin) -> Self {
+        let effort =
+            if matches!(method, Method::Simplex(_)) { Effort::None } else { Effort::Minimal };
+        Self { origin, is_shortcut: true, ..Self::new(method, effort, false) }
+    }
+
+    fn thorough(method: Method) -> [Self; 3] {
+        [(Effort::Full, false), (Effort::Minimal, true), (Effort::Full, true)]
+            .map(|(effort, careful)| Self::new(method, effort, careful))
+    }
+
+    fn pivoting(method: Method) -> [Self; 2] {
+        [Effort::Full, Effort::None].map(|effort| Self::new(method, effort, false))
     }
 }
 
-pub(super) fn plans(model: &Model, settings: &Settings) -> Result<Vec<Plan>, Error> {
-    let method = settings.method;
+pub(super) fn plans(problem: &Problem, settings: &Settings) -> Result<Vec<Plan>, Error> {
+    let (model, method) = (&problem.model, settings.method);
     check_fit(model, method)?;
-    let thorough = |method| {
-        [(Effort::Full, false), (Effort::Minimal, true), (Effort::Full, true)]
-            .map(|(effort, careful)| Plan::new(method, effort, careful))
-    };
-    let pivoting =
-        |method| [Effort::Full, Effort::None].map(|effort| Plan::new(method, effort, false));
-    // Presolve would hide a paper's method, lose the start, or take longer than the solve.
-    let is_plain = match method {
+    let (has_point, warm) = (settings.x0.is_some(), Plan::warm(method, Origin::Given));
+    let mut plans = Vec::with_capacity(MOST_PLANS);
+    match method {
+        Method::Auto => automatic(problem, settings, &mut plans),
+        Method::PrimalDual => {
+            plans.extend(warm_interior(settings));
+            plans.extend(Plan::thorough(method));
+        }
+        Method::Simplex(_) => {
+            plans.extend((has_point || settings.basis.is_some()).then_some(warm));
+            plans.extend(Plan::pivoting(method));
+        }
+        Method::ActiveSet => {
+            plans.extend(has_point.then_some(warm));
+            plans.push(Plan::new(method, Effort::None, false));
+        }
+        _ if is_plain(model, method) => plans.push(Plan { is_shortcut: false, ..warm }),
+        _ => {
+            plans.extend(has_point.then_some(Plan { is_shortcut: false, ..warm }));
+            plans.extend(Plan::thorough(method));
+        }
+    }
+    Ok(plans)
+}
+
+/// The shortcuts that fit, then the interior method, then what can finish where it fails.
+fn automatic(problem: &Problem, settings: &Settings, plans: &mut Vec<Plan>) {
+    let (model, simplex) = (&problem.model, Method::Simplex(Simplex::default()));
+    let (n, is_linear) = (model.c.len(), model.q.nnz() == 0);
+    let has_optimum = settings.x0.is_some() && settings.y0.is_some();
+    if is_linear && (has_optimum || settings.basis.is_some()) {
+        plans.push(Plan { races: true, ..Plan::warm(simplex, Origin::Given) });
+    } else if suits_active_set(problem) {
+        plans.push(Plan {
+            budget: SPARE_STEPS + 3 * n,
+            ..Plan::warm(Method::ActiveSet, Origin::Given)
+        });
+    }
+    let [fast, careful @ ..] = Plan::thorough(Method::PrimalDual);
+    if is_tall(model) {
+        plans.push(Plan { selects_rows: true, ..Plan::warm(Method::PrimalDual, Origin::Own) });
+    } else {
+        plans.extend(warm_interior(settings));
+    }
+    plans.push(fast);
+    plans.extend(is_linear.then_some(Plan::warm(simplex, Origin::Best)));
+    plans.extend(careful);
+    plans.extend(Plan::pivoting(simplex).into_iter().filter(|_| is_linear));
+}
+
+fn warm_interior(settings: &Settings) -> Option<Plan> {
+    let plan = Plan { budget: WARM_ITERATIONS, ..Plan::warm(Method::PrimalDual, Origin::Given) };
+    (settings.x0.is_some() && settings.y0.is_some()).then_some(plan)
+}
+
+/// It needs a definite Q, and its steps cost the square of the order however sparse that is.
+fn suits_active_set(problem: &Problem) -> bool {
+    let (q, n) = (&problem.model.q, problem.model.c.len());
+    let may_be_definite = || n <= SMALL && q.nnz() > 0 && (0..n).all(|j| q.get(j, j) > 0.0);
+    problem.root.is_some() || may_be_definite()
+}
+
+/// Whether presolve would hide a paper's method, or take longer than the solve.
+fn is_plain(model: &Model, method: Method) -> bool {
+    match method {
         Method::Affine(Affine { step, .. }) => step.is_none(),
         Method::Ipmh(Ipmh { variant, .. }) => variant != IpmhVariant::Weighted || is_tall(model),
         Method::Nesterov(settings) => !settings.long_steps,
         _ => false,
-    };
-    let plain = Plan { origin: Origin::Given, ..Plan::new(method, Effort::Minimal, false) };
-    let mut plans = Vec::new();
-    match method {
-        Method::Auto => {
-            let (is_linear, simplex) = (model.q.nnz() == 0, Simplex::default());
-            let [fast, careful @ ..] = thorough(Method::PrimalDual);
-            let warm = Plan::simplex_from(Origin::Given, simplex);
-            plans.extend((is_linear && settings.basis.is_some()).then_some(warm));
-            plans.extend(is_tall(model).then_some(Plan {
-                selects_rows: true,
-                effort: Effort::Minimal,
-                ..fast
-            }));
-            plans.push(fast);
-            plans.extend(is_linear.then_some(Plan::simplex_from(Origin::Best, simplex)));
-            plans.extend(careful);
-            plans.extend(pivoting(Method::Simplex(simplex)).into_iter().filter(|_| is_linear));
-        }
-        Method::PrimalDual => plans.extend(thorough(method)),
-        Method::Simplex(simplex) => {
-            let is_warm = settings.basis.is_some() || settings.x0.is_some();
-            plans.extend(is_warm.then_some(Plan::simplex_from(Origin::Given, simplex)));
-            plans.extend(pivoting(method));
-        }
-        _ if is_plain => plans.push(plain),
-        _ => {
-            plans.extend(settings.x0.is_some().then_some(plain).into_iter().chain(thorough(method)))
-        }
     }
-    Ok(plans)
 }
 
 fn is_tall(model: &Model) -> bool {
@@ -99,9 +161,13 @@ fn is_tall(model: &Model) -> bool {
 }
 
 /// Refuses a method that cannot take the problem, and names one that can.
-fn check_fit(model: &Model, method: Method) -> Result<(), Error> {
+pub(super) fn check_fit(model: &Model, method: Method) -> Result<(), Error> {
     let (m, n) = (model.rows.len(), model.c.len());
     let reason = match method {
+        Method::ActiveSet if n > active_set::MOST_COLUMNS => format!(
+            "active-set is dense and takes at most {} columns, not {n}: use auto",
+            active_set::MOST_COLUMNS
+        ),
         Method::Image | Method::Separable => format!("{method} solves a ProductProblem only"),
         Method::Simplex(_) if model.q.nnz() > 0 => {
             "simplex solves linear programs only: use auto for a quadratic one".into()

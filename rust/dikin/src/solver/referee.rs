@@ -7,8 +7,7 @@ use super::findings::{Findings, Rank};
 use super::plan::Plan;
 use crate::certify::Assessment;
 use crate::linalg::{Halt, Pulse};
-use crate::methods::simplex::PivotMonitor;
-use crate::methods::{Monitor, Progress};
+use crate::methods::{Monitor, PivotMonitor, Progress};
 use crate::presolve::standard::StandardForm;
 use crate::presolve::{Effort, Undo};
 use crate::problem::model::{Meaning, Model, Point};
@@ -32,37 +31,51 @@ impl<'a> Lift<'a> {
     ) -> Self {
         Self { form, undo, reduced: Point::zeros(&reduced.a), whole: Point::zeros(&whole.a) }
     }
+}
 
-    fn apply(&mut self, point: &Point, original: &mut Point, meaning: Meaning) {
-        let reduced = self.form.map_or(point, |form| {
-            form.restore(point, &mut self.reduced);
-            &self.reduced
-        });
-        self.undo.restore(reduced, &mut self.whole, meaning);
-        original.copy_from(&self.whole);
-    }
+/// Without a lift, the method works on the model itself.
+fn apply(lift: &mut Option<Lift>, point: &Point, original: &mut Point, meaning: Meaning) {
+    let Some(lift) = lift else { return original.copy_from(point) };
+    let reduced = lift.form.map_or(point, |form| {
+        form.restore(point, &mut lift.reduced);
+        &lift.reduced
+    });
+    lift.undo.restore(reduced, &mut lift.whole, meaning);
+    original.copy_from(&lift.whole);
 }
 
 pub(super) struct Referee<'r, 'l, 'a, 'h> {
     run: &'r mut Run<'a, 'h>,
     goal: Goal,
     plan: Plan,
-    lift: Lift<'l>,
+    lift: Option<Lift<'l>>,
     /// The best iterate by the method's own measures. It is checked only if the attempt fails.
     fallback: Point,
     fallback_rank: Rank,
     has_reached_goal: bool,
+    last_step: usize,
 }
 
 impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
-    pub(super) fn new(run: &'r mut Run<'a, 'h>, goal: Goal, plan: Plan, lift: Lift<'l>) -> Self {
-        let fallback = lift.form.map_or_else(|| lift.reduced.clone(), |form| Point::zeros(&form.a));
+    pub(super) fn new(
+        run: &'r mut Run<'a, 'h>,
+        goal: Goal,
+        plan: Plan,
+        lift: Option<Lift<'l>>,
+    ) -> Self {
+        let fallback = match &lift {
+            Some(Lift { form: Some(form), .. }) => Point::zeros(&form.a),
+            Some(lift) => lift.reduced.clone(),
+            None => Point::default(),
+        };
+        let last_step = run.watch.iterations.saturating_add(plan.budget);
         Self {
             run,
             goal,
             plan,
             lift,
             fallback,
+            last_step,
             fallback_rank: Rank::Unusable,
             has_reached_goal: false,
         }
@@ -74,7 +87,7 @@ impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
         if self.goal == Goal::Ray {
             findings.candidate.copy_from(&findings.best);
         } else {
-            self.lift.apply(point, &mut findings.candidate, Meaning::Point);
+            apply(&mut self.lift, point, &mut findings.candidate, Meaning::Point);
         }
         findings.assess_candidate()
     }
@@ -94,7 +107,7 @@ impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
             Goal::Feasibility if findings.feasible => true,
             _ if !progress.converged && !progress.feasible => false,
             goal => {
-                self.lift.apply(point, &mut findings.proof, Meaning::Point);
+                apply(&mut self.lift, point, findings.proof(), Meaning::Point);
                 if goal == Goal::Ray { findings.try_ray() } else { findings.try_farkas() }
             }
         }
@@ -105,7 +118,7 @@ impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
         direction: &Point,
         proves: fn(&mut Findings<'a>) -> bool,
     ) -> Result<(), Halt> {
-        self.lift.apply(direction, &mut self.run.findings.proof, Meaning::Direction);
+        apply(&mut self.lift, direction, self.run.findings.proof(), Meaning::Direction);
         if self.goal == Goal::Optimum && proves(&mut self.run.findings) {
             Err(Halt)
         } else {
@@ -135,11 +148,15 @@ impl Pulse for Referee<'_, '_, '_, '_> {
 
 impl PivotMonitor for Referee<'_, '_, '_, '_> {
     fn allow_step(&mut self) -> Result<(), Halt> {
-        self.run.watch.allow_step()
+        self.run.watch.allow_pivot()?;
+        if self.run.watch.iterations < self.last_step { Ok(()) } else { Err(Halt) }
     }
 
-    fn count_step(&mut self) -> bool {
+    fn count_step(&mut self) {
         self.run.watch.iterations += 1;
+    }
+
+    fn wants_every_iterate(&self) -> bool {
         self.run.watch.has_callback()
     }
 
@@ -157,13 +174,20 @@ impl PivotMonitor for Referee<'_, '_, '_, '_> {
     fn observe(&mut self, point: &Point, progress: Progress) -> Result<(), Halt> {
         // What a callback has seen may be asked for. The log changes nothing.
         let counts = progress.converged
+            || self.lift.is_none()
             || self.run.watch.has_callback()
             || (self.run.findings.monotone && !progress.cheaper_than_a_check);
         let in_phase_one = self.run.findings.monotone && !progress.feasible;
         let is_shown = self.run.watch.wants_iterate();
         if counts || is_shown {
             let assessment = self.assess(point);
-            if counts {
+            // An optimum replaces the best point anyway.
+            if counts
+                && (self.run.findings.monotone
+                    || !(progress.converged
+                        && assessment.is_optimal()
+                        && self.goal == Goal::Optimum))
+            {
                 self.run.findings.consider_candidate(assessment, in_phase_one);
             }
             self.has_reached_goal = counts && self.reaches_goal(point, assessment, progress);
@@ -180,7 +204,7 @@ impl PivotMonitor for Referee<'_, '_, '_, '_> {
         } else {
             self.run.findings.rank(primal, primal.max(dual).max(gap), objective)
         };
-        if rank <= self.fallback_rank {
+        if rank <= self.fallback_rank && self.lift.is_some() {
             self.fallback_rank = rank;
             self.fallback.copy_from(point);
         }

@@ -33,7 +33,8 @@ fn random_problem(seed: u64) -> Problem {
 
 fn solve_by(problem: &Problem, effort: Effort, careful: bool) -> Solution {
     let settings = Settings::default();
-    let mut run = Run::new(problem, &settings, Hooks::default());
+    let mut memory = Memory::default();
+    let mut run = Run::new(problem, &settings, Hooks::default(), &mut memory);
     run.search(&[Plan::new(Method::PrimalDual, effort, careful)]);
     let status = run.status();
     run.into_solution(status)
@@ -69,7 +70,8 @@ fn auxiliary_problems_prove_what_the_main_run_does() {
     for seed in 0..1000 {
         let problem = random_problem(seed);
         let status = solve(&problem, &settings).unwrap().status;
-        let mut run = Run::new(&problem, &settings, Hooks::default());
+        let mut memory = Memory::default();
+        let mut run = Run::new(&problem, &settings, Hooks::default(), &mut memory);
         run.attempt(&auxiliary::least_violation(&problem.model), Goal::Feasibility, plan);
         assert_eq!(run.findings.farkas.is_some(), status == Status::Infeasible, "seed {seed}");
         if status != Status::Infeasible {

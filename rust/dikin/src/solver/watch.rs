@@ -11,7 +11,9 @@ use crate::problem::settings::Settings;
 use crate::problem::solution::{Counts, Errors, Iterate, Solution, Status};
 
 /// Seconds between two calls of the interrupt hook, which may have to take a lock.
-const INTERRUPT_PERIOD: f64 = 0.02;
+pub(super) const INTERRUPT_PERIOD: f64 = 0.02;
+
+const PIVOTS_PER_BEAT: usize = 8;
 
 pub(super) struct Watch<'a> {
     hooks: Hooks<'a>,
@@ -29,13 +31,13 @@ pub(super) struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub(super) fn new(settings: &Settings, hooks: Hooks<'a>) -> Self {
         Self {
+            ending: hooks.is_stopped.then_some(Status::Stopped),
             hooks,
             start: Instant::now(),
             time_limit: settings.time_limit.unwrap_or(f64::INFINITY),
             max_iter: settings.max_iter.unwrap_or(usize::MAX),
             next_interrupt_check: INTERRUPT_PERIOD,
             iterations: 0,
-            ending: None,
             shown: None,
             needs_heading: true,
         }
@@ -104,6 +106,16 @@ impl<'a> Watch<'a> {
             self.ending.get_or_insert(Status::IterationLimit);
         }
         self.beat()
+    }
+
+    /// The same for steps so short that the clock is read only now and then.
+    pub(super) fn allow_pivot(&mut self) -> Result<(), Halt> {
+        let is_due = (self.iterations + 1).is_multiple_of(PIVOTS_PER_BEAT);
+        if is_due || self.iterations >= self.max_iter || self.ending.is_some() {
+            self.allow_step()
+        } else {
+            Ok(())
+        }
     }
 }
 

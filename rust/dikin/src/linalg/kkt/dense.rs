@@ -31,7 +31,7 @@ pub(super) struct DenseKkt {
     /// The entries among the kept pivots, packed by columns below the diagonal.
     kept_entries: Vec<f64>,
     pivots: Pivots,
-    workers: Workers,
+    pub(super) workers: Workers,
     permuted: Vec<f64>,
     terms: Vec<f64>,
     scaled: Vec<f64>,

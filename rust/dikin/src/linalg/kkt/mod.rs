@@ -10,6 +10,7 @@
 
 mod dense;
 mod form;
+mod memory;
 mod refine;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ use std::fmt;
 
 use self::dense::DenseKkt;
 use self::form::{Elimination, Form};
+pub(crate) use self::memory::KktMemory;
 use self::refine::Krylov;
 pub(crate) use self::refine::{Blocks, Refinement};
 use super::dense::PivotGuard;
@@ -62,6 +64,13 @@ impl Factor {
         }
     }
 
+    fn cost(&self) -> Cost {
+        match self {
+            Self::Dense(dense) => dense.cost,
+            Self::Sparse(sparse) => sparse.cost(),
+        }
+    }
+
     fn solve(&mut self, rhs: &mut [f64]) {
         match self {
             Self::Dense(dense) => dense.solve(rhs),
@@ -93,6 +102,8 @@ pub(crate) struct Kkt<'a> {
     system: System<'a>,
     form: Form,
     factor: Factor,
+    /// The order of a sparse factor.
+    tree: Option<Tree>,
     q_diagonal: Vec<f64>,
     diagonal: Vec<f64>,
     shifts: Blocks,
@@ -108,16 +119,31 @@ impl<'a> Kkt<'a> {
         pulse: &mut dyn Pulse,
     ) -> Result<Self, Halt> {
         let plans = Elimination::all(q, a);
-        let (form, factor) = match dense_plan(q, a, &plans) {
-            Some(plan) => (plan.form, Factor::Dense(DenseKkt::new(q, a, plan, threads))),
+        let (form, factor, tree) = match dense_plan(q, a, &plans) {
+            Some(plan) => (plan.form, Factor::Dense(DenseKkt::new(q, a, plan, threads)), None),
             None => {
                 let matrix = off_diagonal(q, a);
                 let (form, tree) = cheapest_order(&matrix, &plans, pulse)?;
-                (form, Factor::Sparse(Ldl::new(&matrix, a.ncols(), &tree, threads, pulse)?))
+                (
+                    form,
+                    Factor::Sparse(Ldl::new(&matrix, a.ncols(), &tree, threads, pulse)?),
+                    Some(tree),
+                )
             }
         };
+        Ok(Self::with_factor(q, a, form, factor, tree))
+    }
+
+    fn with_factor(
+        q: &'a SparseMatrix,
+        a: &'a SparseMatrix,
+        form: Form,
+        factor: Factor,
+        tree: Option<Tree>,
+    ) -> Self {
         let size = a.ncols() + a.nrows();
-        Ok(Self {
+        Self {
+            tree,
             system: System { q, a, theta: vec![0.0; a.ncols()] },
             form,
             factor,
@@ -125,14 +151,11 @@ impl<'a> Kkt<'a> {
             diagonal: vec![0.0; size],
             shifts: Blocks::default(),
             krylov: Krylov::new(size),
-        })
+        }
     }
 
     pub(crate) fn cost(&self) -> Cost {
-        match &self.factor {
-            Factor::Dense(dense) => dense.cost,
-            Factor::Sparse(sparse) => sparse.cost(),
-        }
+        self.factor.cost()
     }
 
     /// Θ, to be set before `factor`.

@@ -39,7 +39,7 @@ pub(crate) struct Ldl {
     columns: SparseMatrix,
     panels: Vec<f64>,
     pivots: Pivots,
-    workers: Workers,
+    pub(super) workers: Workers,
     /// The column being summed. Zero between columns.
     sum: Vec<f64>,
     /// The size of the terms that each diagonal entry has received from panels.

@@ -2,6 +2,7 @@
 
 mod direction;
 mod newton;
+mod recentre;
 mod start;
 mod temper;
 
@@ -13,16 +14,46 @@ use super::interior::sides::Step;
 use super::interior::state::Measures;
 use super::{Monitor, Task};
 use crate::linalg::Halt;
-use crate::linalg::kkt::Kkt;
+use crate::linalg::kkt::{Kkt, KktMemory};
+use crate::problem::model::Point;
 
 /// A step shorter than this may be held back by a constraint that cannot be met.
 const SHORT_STEP: f64 = 0.1;
 
 pub(super) fn run(task: &Task, monitor: &mut dyn Monitor) -> Result<(), Halt> {
+    let mut kkt = Kkt::new(&task.form.q, &task.form.a, task.threads, monitor)?;
+    iterate(task, &mut kkt, None, monitor)
+}
+
+/// The same from an earlier optimum, if there is one, and on what an earlier solve has left.
+pub(crate) fn resume(
+    task: &Task,
+    start: Option<&Point>,
+    memory: Option<&mut Option<KktMemory>>,
+    monitor: &mut dyn Monitor,
+) -> Result<(), Halt> {
+    let (is_kept, mut none) = (memory.is_some(), None);
+    let memory = memory.unwrap_or(&mut none);
+    let (mut kkt, is_new) =
+        Kkt::recall(memory.take(), &task.form.q, &task.form.a, task.threads, monitor)?;
+    monitor.counts().add("orderings", usize::from(is_new));
+    let outcome = iterate(task, &mut kkt, start, monitor);
+    *memory = is_kept.then(|| kkt.into_memory());
+    outcome
+}
+
+fn iterate(
+    task: &Task,
+    kkt: &mut Kkt,
+    start: Option<&Point>,
+    monitor: &mut dyn Monitor,
+) -> Result<(), Halt> {
     let (form, temper) = (task.form, if task.careful { Temper::CAREFUL } else { Temper::FAST });
-    let mut kkt = Kkt::new(&form.q, &form.a, task.threads, monitor)?;
     monitor.note(format_args!("Factoring the {kkt}"));
-    let mut state = start::starting_point(form, &mut kkt, temper, monitor)?;
+    let mut state = match start {
+        Some(start) => recentre::warm_point(form, start),
+        None => start::starting_point(form, kkt, temper, monitor)?,
+    };
     let mut newton = Newton::new(kkt, &state, temper);
     let mut control = Control::new(form, task.tolerance, Stamina::NEWTON);
     let mut divergence = Divergence::new(form);

@@ -35,8 +35,8 @@ struct Demands {
     accuracy: Blocks,
 }
 
-pub(super) struct Newton<'a> {
-    kkt: Kkt<'a>,
+pub(super) struct Newton<'k, 'a> {
+    kkt: &'k mut Kkt<'a>,
     regularizer: Regularizer,
     temper: Temper,
     most_correctors: usize,
@@ -48,8 +48,8 @@ pub(super) struct Newton<'a> {
     products: Vec<f64>,
 }
 
-impl<'a> Newton<'a> {
-    pub(super) fn new(kkt: Kkt<'a>, state: &State, temper: Temper) -> Self {
+impl<'k, 'a> Newton<'k, 'a> {
+    pub(super) fn new(kkt: &'k mut Kkt<'a>, state: &State, temper: Temper) -> Self {
         let (direction, cost) = (Direction::zeros(state), kkt.cost());
         let corrector = cost.solve + VECTOR_WORK * (direction.rhs.len() + state.sides.len()) as f64;
         // One more corrector for each doubling of what a factorization costs against it.

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use crate::linalg::vector::{dot, norm_inf, reduce, scale};
+use crate::linalg::vector::{dot, dot_with_size, norm_inf, scale};
 use crate::problem::model::Interval;
 
 /// The share of its terms under which a sum counts as zero.
@@ -32,9 +32,12 @@ impl Factors {
     }
 
     fn clean_dot(&self, k: usize, x: &[f64], constant: f64) -> f64 {
-        let size = reduce(&self.slopes[k], x, |a, x| (a * x).abs(), |a, b| a + b) + constant.abs();
-        let value = dot(&self.slopes[k], x) + constant;
-        if value.abs() > CANCELLATION * size { value } else { 0.0 }
+        let (value, size) = dot_with_size(&self.slopes[k], x);
+        if (value + constant).abs() > CANCELLATION * (size + constant.abs()) {
+            value + constant
+        } else {
+            0.0
+        }
     }
 
     /// Whether the product grows without end from `x` along a ray.

@@ -12,7 +12,7 @@ mod series;
 mod state;
 
 pub(crate) use self::primal::Pricing;
-pub(crate) use self::reporter::{PivotMonitor, Start, run};
+pub(crate) use self::reporter::{Start, run};
 pub(crate) use self::series::{Series, Verdict};
 pub(crate) use self::state::Vertex;
 use crate::linalg::{Halt, Pulse};

@@ -2,7 +2,7 @@
 
 use super::{MOST_REFUSALS, Onlooker, Outcome, Vertex};
 use crate::linalg::{Halt, Pulse};
-use crate::methods::{Monitor, Progress};
+use crate::methods::{PivotMonitor, Progress};
 use crate::problem::basis::Basis;
 use crate::problem::methods::SimplexVariant;
 use crate::problem::model::Point;
@@ -11,42 +11,28 @@ use crate::problem::model::Point;
 const REPORT_GROWTH: usize = 2;
 const FIRST_REPORT: usize = 50;
 
-/// A monitor for steps that cost far less than a report.
-pub(crate) trait PivotMonitor: Monitor {
-    /// Halts if no further step may be taken.
-    fn allow_step(&mut self) -> Result<(), Halt>;
-
-    /// Counts a step, and tells whether someone wants to see every iterate.
-    fn count_step(&mut self) -> bool;
-
-    /// Takes an iterate without counting a step.
-    fn observe(&mut self, point: &Point, progress: Progress) -> Result<(), Halt>;
-
-    /// Whether an optimal basis must also be a vertex.
-    fn wants_vertex(&self) -> bool;
-
-    /// Offers a point that the method has settled on as feasible.
-    fn offer_feasible(&mut self, point: &Point);
-}
-
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Start<'a> {
     Cold,
+    /// From the basis that the vertex holds.
+    Kept,
     Basis(&'a Basis),
     /// With the members that are likely to be basic, if they are known.
     Point(&'a Point, Option<&'a [bool]>),
 }
 
-/// Pivots until the monitor halts the method. Returns `Ok` only when it is stuck. `point` is
+/// Pivots until the monitor or `most_work` halts the method. Returns `Ok` only when it is stuck. `point` is
 /// left at the last report.
 pub(crate) fn run(
     vertex: &mut Vertex,
     variant: SimplexVariant,
     start: Start,
+    most_work: usize,
     point: &mut Point,
     monitor: &mut dyn PivotMonitor,
 ) -> Result<(), Halt> {
-    let mut reporter = Reporter { monitor, point, next_report: FIRST_REPORT };
+    (vertex.pivots, vertex.factorizations, vertex.work) = (0, 0, 0);
+    let mut reporter = Reporter { monitor, point, most_work, next_report: FIRST_REPORT };
     let outcome = reporter.pursue(vertex, variant, start);
     vertex.add_counts(reporter.monitor.counts());
     outcome
@@ -55,6 +41,7 @@ pub(crate) fn run(
 struct Reporter<'a> {
     monitor: &'a mut dyn PivotMonitor,
     point: &'a mut Point,
+    most_work: usize,
     next_report: usize,
 }
 
@@ -67,6 +54,7 @@ impl Reporter<'_> {
     ) -> Result<(), Halt> {
         match start {
             Start::Cold => self.report_start(vertex)?,
+            Start::Kept => {}
             Start::Basis(basis) => vertex.start_from_basis(basis, self)?,
             Start::Point(point, basic) => {
                 let pushes = vertex.cross_over(point, basic, self)?;
@@ -142,11 +130,11 @@ impl Onlooker for Reporter<'_> {
     }
 
     fn after_pivot(&mut self, vertex: &Vertex) -> Result<(), Halt> {
-        let is_wanted = self.monitor.count_step();
-        if is_wanted || vertex.pivots >= self.next_report {
+        self.monitor.count_step();
+        if self.monitor.wants_every_iterate() || vertex.pivots >= self.next_report {
             self.next_report = REPORT_GROWTH * vertex.pivots;
             self.report(vertex, vertex.progress())?;
         }
-        Ok(())
+        if vertex.work > self.most_work { Err(Halt) } else { Ok(()) }
     }
 }

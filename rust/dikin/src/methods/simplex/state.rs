@@ -92,6 +92,8 @@ pub(crate) struct Vertex {
     pub(super) pivots: usize,
     pub(super) factorizations: usize,
     pub(super) pivot_limit: usize,
+    /// The entries of the pivots' rows and columns so far.
+    pub(crate) work: usize,
 }
 
 impl Vertex {
@@ -129,6 +131,7 @@ impl Vertex {
             pivots: 0,
             factorizations: 0,
             pivot_limit: 0,
+            work: 0,
         };
         vertex.start_cold();
         vertex
@@ -396,6 +399,7 @@ impl Vertex {
         self.rest_at(leaving, value);
         self.roles[entering] = Role::Basic;
         self.reduced_costs[entering] = 0.0;
+        self.work += self.column.pattern.len() + self.inverse_row.pattern.len() + self.row.len();
         self.lu.update(row, self.column.values[row]);
     }
 

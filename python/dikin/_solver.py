@@ -1,0 +1,74 @@
+"""One problem, solved again and again with new numbers."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from dikin import _core, _stored
+from dikin._arrays import MatrixLike
+from dikin._problem import Problem, check_problem
+from dikin._result import Result
+from dikin._solve import pack_options, pack_watchers
+
+
+class Solver:
+    """Keeps the ordering, the factors and the last optimum of a problem, and starts there.
+
+    The options are those of `solve`. A solver serves one thread at a time.
+    """
+
+    __module__ = "dikin"
+
+    def __init__(self, problem: Problem, **options: Any) -> None:
+        check_problem(problem)
+        self._watchers = pack_watchers(options.get("callback"), options.get("verbose", False))
+        self._solver = _core.Solver(problem._data, pack_options(options))
+        self._options = options | {"x0": None}
+
+    @property
+    def problem(self) -> Problem:
+        """A copy of the problem, with all updates so far."""
+        return Problem._from_data(self._solver.problem())
+
+    def update(
+        self,
+        *,
+        c: ArrayLike | None = None,
+        Q: MatrixLike | None = None,
+        A: MatrixLike | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        offset: float | None = None,
+    ) -> None:
+        """Replace what is given. Matrices may have a new pattern, but not a new shape.
+
+        Raises:
+            ValueError: as `Problem` does. The solver is then as it was.
+        """
+        self._solver.update(c, Q, A, row_lower, row_upper, lower, upper, offset)
+
+    def solve(self, **options: Any) -> Result:
+        """Solve the problem as it now stands. Options given here hold for this solve only."""
+        if not options:
+            return self._solver.solve(self._watchers)
+        options = self._options | options
+        watchers = pack_watchers(options.get("callback"), options.get("verbose", False))
+        self._solver.configure(pack_options(options))
+        try:
+            return self._solver.solve(watchers)
+        finally:
+            self._solver.configure(pack_options(self._options))
+
+    def __repr__(self) -> str:
+        return f"<dikin.Solver of {self.problem!r}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        start = self._solver.start()
+        return _stored.stamp({"problem": self.problem, "options": self._options, "start": start})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = _stored.unstamp(state)
+        Solver.__init__(self, fields["problem"], **fields["options"])
+        self._solver.configure((*pack_options(self._options)[:-1], fields["start"]))

@@ -1,0 +1,101 @@
+//! A solution as a `dikin.Result`. It is put together here, since the constructor of a frozen
+//! dataclass takes longer than a small solve.
+
+use dikin::{Error, Solution};
+use numpy::PyArray1;
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{IntoPyDict, PyDict, PyType};
+
+use crate::arrays::{Array, Object};
+use crate::basis::to_codes;
+use crate::errors::to_python;
+
+struct Classes {
+    result: Py<PyType>,
+    errors: Py<PyType>,
+    /// `object.__new__`
+    allocate: Py<PyAny>,
+    /// The members of `Status`, by value.
+    statuses: Vec<(String, Py<PyAny>)>,
+}
+
+fn classes(py: Python<'_>) -> PyResult<&Classes> {
+    static CLASSES: PyOnceLock<Classes> = PyOnceLock::new();
+    CLASSES.get_or_try_init(py, || {
+        let (module, mut statuses) = (py.import("dikin._result")?, Vec::new());
+        for status in module.getattr("Status")?.try_iter()? {
+            let status = status?;
+            statuses.push((status.extract()?, status.unbind()));
+        }
+        Ok(Classes {
+            result: module.getattr("Result")?.extract()?,
+            errors: module.getattr("Errors")?.extract()?,
+            allocate: py.get_type::<PyAny>().getattr("__new__")?.unbind(),
+            statuses,
+        })
+    })
+}
+
+/// The fields that few callers read. `Result` asks for them when the first of them is.
+#[pyclass(frozen, module = "dikin._core")]
+pub(crate) struct Details(Solution);
+
+#[pymethods]
+impl Details {
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (solution, fields) = (&self.0, PyDict::new(py));
+        let errors = solution
+            .errors
+            .map(|errors| classes(py)?.errors.call1(py, (errors.primal, errors.dual, errors.gap)));
+        let basis = solution.basis.as_ref().map(|basis| {
+            py.import("dikin._basis")?
+                .getattr("Basis")?
+                .call_method1("_from_codes", (to_codes(py, basis),))
+        });
+        fields.set_item("counts", solution.counts.iter().into_py_dict(py)?)?;
+        fields.set_item("errors", errors.transpose()?)?;
+        fields.set_item("basis", basis.transpose()?)?;
+        fields.set_item("feasible", solution.feasible)?;
+        fields.set_item("y", array(py, &solution.y))?;
+        fields.set_item("z", array(py, &solution.z))?;
+        fields.set_item("bound", solution.bound)?;
+        fields.set_item("certificate", array(py, &solution.certificate))?;
+        fields.set_item("method", solution.method.name())?;
+        fields.set_item("iterations", solution.iterations)?;
+        fields.set_item("seconds", solution.seconds)?;
+        Ok(fields)
+    }
+}
+
+pub(crate) fn array<'py>(py: Python<'py>, values: &Option<Vec<f64>>) -> Option<Array<'py>> {
+    values.as_ref().map(|values| PyArray1::from_slice(py, values))
+}
+
+pub(crate) fn to_result(py: Python<'_>, mut solution: Solution) -> PyResult<Object<'_>> {
+    let classes = classes(py)?;
+    let result = classes.allocate.bind(py).call1((&classes.result,))?;
+    let fields = result.getattr(intern!(py, "__dict__"))?.cast_into::<PyDict>()?;
+    let status = classes.statuses.iter().find(|status| status.0 == solution.status.name());
+    fields.set_item(intern!(py, "status"), status.map(|status| &status.1))?;
+    fields.set_item(intern!(py, "x"), array(py, &solution.x.take()))?;
+    fields.set_item(intern!(py, "objective"), solution.objective)?;
+    fields.set_item(intern!(py, "_details"), Details(solution))?;
+    Ok(result)
+}
+
+/// Raises whatever cut the solve short. Ctrl-C takes the result along.
+pub(crate) fn finish(
+    py: Python<'_>,
+    (solution, raised): (Result<Solution, Error>, Option<PyErr>),
+) -> PyResult<Object<'_>> {
+    let Some(error) = raised else { return to_result(py, solution.map_err(to_python)?) };
+    if let Ok(solution) = solution
+        && error.is_instance_of::<PyKeyboardInterrupt>(py)
+    {
+        error.value(py).setattr("result", to_result(py, solution)?)?;
+    }
+    Err(error)
+}

@@ -1,0 +1,95 @@
+//! A solver that is kept between solves.
+
+use std::sync::{Mutex, MutexGuard};
+
+use dikin::{Settings, Update};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::arrays::{self, Array, Object, optional};
+use crate::basis::{Codes, to_codes};
+use crate::calls::Watchers;
+use crate::errors::to_python;
+use crate::problem::Problem;
+use crate::result::{array, finish};
+use crate::solve::Options;
+
+#[pyclass(frozen, module = "dikin._core")]
+pub(crate) struct Solver(Mutex<dikin::Solver>);
+
+type Start<'py> = (Option<Array<'py>>, Option<Array<'py>>, Option<Array<'py>>, Option<Codes<'py>>);
+
+impl Solver {
+    /// Waiting could deadlock with the GIL, or with a callback that uses its own solver.
+    fn lock(&self) -> PyResult<MutexGuard<'_, dikin::Solver>> {
+        self.0
+            .try_lock()
+            .map_err(|_| PyRuntimeError::new_err("this Solver is in use: give each thread its own"))
+    }
+}
+
+#[pymethods]
+impl Solver {
+    #[new]
+    fn new(problem: &Problem, options: Options) -> PyResult<Self> {
+        let solver = dikin::Solver::new(problem.0.clone(), options.settings()?);
+        Ok(Self(Mutex::new(solver.map_err(to_python)?)))
+    }
+
+    fn problem(&self) -> PyResult<Problem> {
+        Ok(Problem(self.lock()?.problem().clone()))
+    }
+
+    fn start<'py>(&self, py: Python<'py>) -> PyResult<Start<'py>> {
+        let solver = self.lock()?;
+        let Settings { x0, y0, z0, basis, .. } = solver.settings();
+        Ok((
+            array(py, x0),
+            array(py, y0),
+            array(py, z0),
+            basis.as_ref().map(|basis| to_codes(py, basis)),
+        ))
+    }
+
+    fn configure(&self, options: Options) -> PyResult<()> {
+        self.lock()?.set_settings(options.settings()?).map_err(to_python)
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "mirrors the Python method")]
+    fn update(
+        &self,
+        py: Python,
+        c: &Object,
+        q: &Object,
+        a: &Object,
+        row_lower: &Object,
+        row_upper: &Object,
+        lower: &Object,
+        upper: &Object,
+        offset: &Object,
+    ) -> PyResult<()> {
+        let (mut guard, mut update) = (self.lock()?, Update::default());
+        let solver = &mut *guard;
+        let (m, n) = (solver.problem().a().nrows(), solver.problem().a().ncols());
+        update.c = optional(c, |c| arrays::vector("c", c))?;
+        (update.q, update.a) = (arrays::matrix("Q", q, n)?, arrays::matrix("A", a, n)?);
+        update.row_lower = arrays::sides("row_lower", row_lower, m)?;
+        update.row_upper = arrays::sides("row_upper", row_upper, m)?;
+        (update.lower, update.upper) =
+            (arrays::sides("lower", lower, n)?, arrays::sides("upper", upper, n)?);
+        update.offset = optional(offset, |offset| arrays::number("offset", offset))?;
+        // Only the check of a new Q takes long.
+        let outcome = if update.q.is_some() {
+            py.detach(|| solver.update(update))
+        } else {
+            solver.update(update)
+        };
+        outcome.map_err(to_python)
+    }
+
+    fn solve<'py>(&self, py: Python<'py>, watchers: Option<Watchers>) -> PyResult<Object<'py>> {
+        let mut guard = self.lock()?;
+        let solver = &mut *guard;
+        finish(py, watchers.unwrap_or_default().run(py, |hooks, _| solver.solve_with(hooks)))
+    }
+}

@@ -1,0 +1,71 @@
+//! New numbers for a problem.
+
+use super::error::Error;
+use super::{Count, Problem, check_costs, checked_sides};
+use crate::linalg::sparse::SparseMatrix;
+
+/// What to replace in a [`Solver`](crate::Solver)'s problem. Start from `Update::default()`.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Update {
+    /// The linear costs.
+    pub c: Option<Vec<f64>>,
+    /// The whole symmetric Hessian, with any pattern.
+    pub q: Option<SparseMatrix>,
+    /// The matrix of the rows, with any pattern.
+    pub a: Option<SparseMatrix>,
+    /// The rows' lower sides.
+    pub row_lower: Option<Vec<f64>>,
+    /// The rows' upper sides.
+    pub row_upper: Option<Vec<f64>>,
+    /// The variables' lower bounds.
+    pub lower: Option<Vec<f64>>,
+    /// The variables' upper bounds.
+    pub upper: Option<Vec<f64>>,
+    /// The objective's constant.
+    pub offset: Option<f64>,
+}
+
+impl Problem {
+    /// Changes nothing unless all of the update is valid. The numbers of rows and columns stay.
+    pub(crate) fn apply(&mut self, update: Update) -> Result<(), Error> {
+        let Update { c, q, a, row_lower, row_upper, lower, upper, offset } = update;
+        let (rows, columns) =
+            (Count(self.model.rows.len(), "rows"), Count(self.model.c.len(), "variables"));
+        c.as_ref().map_or(Ok(()), |c| columns.check("c", c.len(), "entries"))?;
+        check_costs(c.as_deref().unwrap_or_default(), offset.unwrap_or(0.0))?;
+        let checked = |argument, sides: Option<_>, absent, count| {
+            sides.map(|sides| checked_sides(argument, sides, absent, count)).transpose()
+        };
+        let row_lower = checked("row_lower", row_lower, f64::NEG_INFINITY, rows)?;
+        let row_upper = checked("row_upper", row_upper, f64::INFINITY, rows)?;
+        let lower = checked("lower", lower, f64::NEG_INFINITY, columns)?;
+        let upper = checked("upper", upper, f64::INFINITY, columns)?;
+        if let Some(a) = &a {
+            rows.check("A", a.nrows(), "rows")?;
+            super::check_rows(a, columns)?;
+        }
+        if let Some(q) = q {
+            (self.model.q, self.root) = super::checked_hessian(q, columns, self.maximize)?;
+        }
+
+        let sign = self.sense(1.0);
+        let model = &mut self.model;
+        model.c.iter_mut().zip(c.into_iter().flatten()).for_each(|(old, c)| *old = sign * c);
+        model.offset = offset.map_or(model.offset, |offset| sign * offset);
+        a.into_iter().for_each(|a| model.a = a);
+        for (intervals, lower, upper) in
+            [(&mut model.rows, row_lower, row_upper), (&mut model.bounds, lower, upper)]
+        {
+            intervals
+                .iter_mut()
+                .zip(lower.into_iter().flatten())
+                .for_each(|(old, side)| old.lower = side);
+            intervals
+                .iter_mut()
+                .zip(upper.into_iter().flatten())
+                .for_each(|(old, side)| old.upper = side);
+        }
+        Ok(())
+    }
+}

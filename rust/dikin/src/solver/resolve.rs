@@ -1,0 +1,96 @@
+//! Solves one problem again and again, with new numbers.
+
+use super::attempt::Memory;
+use super::hooks::Hooks;
+use super::solve_from;
+use crate::problem::Problem;
+use crate::problem::error::Error;
+use crate::problem::settings::Settings;
+use crate::problem::solution::{Solution, Status};
+use crate::problem::update::Update;
+
+/// Keeps the ordering, the factors and the last optimum of a problem, and starts each solve there.
+///
+/// ```
+/// use dikin::{Problem, Settings, Solver, SparseMatrix, Update};
+///
+/// // The point of the unit square that is nearest to a moving target.
+/// let identity = SparseMatrix::from_triplets(2, 2, &[(0, 0, 1.0), (1, 1, 1.0)])?;
+/// let square = Problem::builder(vec![0.0; 2]).q(identity).lower(vec![0.0; 2]).upper(vec![1.0; 2]);
+/// let mut solver = Solver::new(square.build()?, Settings::default())?;
+/// for target in [0.5, 2.0] {
+///     let mut update = Update::default();
+///     update.c = Some(vec![-target, 1.0]);
+///     solver.update(update)?;
+///     assert_eq!(solver.solve()?.x, Some(vec![f64::min(target, 1.0), 0.0]));
+/// }
+/// # Ok::<(), dikin::Error>(())
+/// ```
+pub struct Solver {
+    problem: Problem,
+    /// Its start is the last optimum.
+    settings: Settings,
+    memory: Memory,
+}
+
+impl Solver {
+    /// A start in the settings is used until there is an optimum.
+    pub fn new(problem: Problem, settings: Settings) -> Result<Self, Error> {
+        settings.validate(&problem.model)?;
+        super::plan::check_fit(&problem.model, settings.method)?;
+        Ok(Self { problem, settings, memory: Memory { is_kept: true, ..Memory::default() } })
+    }
+
+    /// The problem, with all updates so far.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The settings of the next solve, with the last optimum as their start.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Replaces the settings. The last optimum stays the start, unless they bring their own.
+    pub fn set_settings(&mut self, mut settings: Settings) -> Result<(), Error> {
+        settings.validate(&self.problem.model)?;
+        super::plan::check_fit(&self.problem.model, settings.method)?;
+        let old = &mut self.settings;
+        if settings.x0.is_some() || settings.basis.is_some() {
+            self.memory.forget_factors();
+        } else {
+            (settings.x0, settings.y0, settings.z0) = (old.x0.take(), old.y0.take(), old.z0.take());
+            settings.basis = old.basis.take();
+        }
+        *old = settings;
+        Ok(())
+    }
+
+    /// Replaces data. An update that is refused changes nothing.
+    pub fn update(&mut self, update: Update) -> Result<(), Error> {
+        let changes_matrices = update.q.is_some() || update.a.is_some();
+        self.problem.apply(update)?;
+        if changes_matrices {
+            self.memory.forget_factors();
+        }
+        Ok(())
+    }
+
+    /// Gives an error only if the settings no longer fit the problem.
+    pub fn solve(&mut self) -> Result<Solution, Error> {
+        self.solve_with(Hooks::default())
+    }
+
+    /// The same, with hooks that watch and may stop the solve.
+    pub fn solve_with(&mut self, hooks: Hooks) -> Result<Solution, Error> {
+        let solution = solve_from(&self.problem, &self.settings, hooks, &mut self.memory)?;
+        if solution.status == Status::Optimal {
+            let Settings { x0, y0, z0, basis, .. } = &mut self.settings;
+            x0.clone_from(&solution.x);
+            y0.clone_from(&solution.y);
+            z0.clone_from(&solution.z);
+            basis.clone_from(&solution.basis);
+        }
+        Ok(solution)
+    }
+}
