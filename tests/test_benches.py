@@ -6,6 +6,7 @@ import product
 import pytest
 import rank_one
 import replay
+import smooth
 import warm
 from peers import SOLVERS
 
@@ -49,3 +50,12 @@ def test_each_update_interface_is_wired_up(solver):
     sides = {"A": QP.A, "row_lower": [-1, -1], "row_upper": [1, 3]}
     problems = [dikin.Problem(k * QP.c, Q=QP.Q, **sides) for k in (1, 2, -3)]
     assert replay.replay(replay.SOLVERS[solver], problems, passes=1)[1] == 0
+
+
+def test_smooth_benchmark_gives_slsqp_the_same_problems(capsys, monkeypatch):
+    monkeypatch.setattr(smooth, "MOST_RUNS", 1)
+    monkeypatch.setattr(smooth, "ACCURACY", 1e-5)
+    smooth.main(["--peers", "SLSQP", "--variables", "4", "--functions", "30"])
+    printed = capsys.readouterr().out
+    assert printed.count("dikin over SLSQP") == 2
+    assert "*" not in printed

@@ -90,6 +90,10 @@ def matrix(name: str, value: Any, columns: int) -> Vector | SparseParts:
     return array
 
 
+def dense(name: str, value: Any) -> Vector:
+    return floats(name, value.toarray() if hasattr(value, "toarray") else value)
+
+
 def _sparse_parts(name: str, value: Any) -> SparseParts:
     if len(value.shape) != 2:
         raise ValueError(f"{name}: must be a matrix, but has the shape {value.shape}")

@@ -5,6 +5,7 @@ from dikin._result import Result
 
 __all__ = [
     "VERSION",
+    "Convex",
     "Problem",
     "Product",
     "Solver",
@@ -57,6 +58,14 @@ class Product:
 _Options: TypeAlias = tuple[Any, ...]
 _Watchers: TypeAlias = tuple[Any, ...] | None
 _Members: TypeAlias = list[tuple[int, str]]
+
+@final
+class Convex:
+    def __new__(cls, set: Problem, x0: object) -> Self: ...
+    def solve(
+        self, callables: tuple[Any, ...], options: _Options, watchers: _Watchers
+    ) -> Result: ...
+    def check_derivatives(self, callables: tuple[Any, ...], x: object) -> None: ...
 
 @final
 class Solver:

@@ -20,11 +20,7 @@ class Polyhedral:
     """What the problems over rows and bounds share."""
 
     _data: _core.Problem
-
-    @cached_property
-    def c(self) -> Vector:
-        """The linear costs."""
-        return read_only(self._data.c())
+    _names: tuple[str, ...] = "row_lower", "row_upper", "lower", "upper"
 
     @property
     def A(self) -> csc_array:
@@ -51,6 +47,37 @@ class Polyhedral:
         """The variables' upper bounds, inf where absent."""
         return read_only(self._data.upper())
 
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a problem is immutable: make a new one to change {name}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a problem is immutable")
+
+    def __repr__(self) -> str:
+        rows, columns = self._data.shape()
+        sense = "maximize" if self._data.maximize() else "minimize"
+        return f"<dikin.{type(self).__name__}: {sense} over {rows} rows and {columns} columns>"
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._names} | {"A": self._data.a()}
+
+    @staticmethod
+    def _arguments(state: dict[str, Any]) -> dict[str, Any]:
+        fields = _stored.unstamp(state)
+        shape = len(fields["row_lower"]), len(fields["lower"])
+        return fields | {"A": _sparse(*fields["A"], shape=shape)}
+
+
+class Costed(Polyhedral):
+    """What the problems with a vector of costs share."""
+
+    _names = *Polyhedral._names, "c", "maximize", "row_names", "column_names"
+
+    @cached_property
+    def c(self) -> Vector:
+        """The linear costs."""
+        return read_only(self._data.c())
+
     @property
     def maximize(self) -> bool:
         """Whether the objective is maximized."""
@@ -68,30 +95,8 @@ class Polyhedral:
         names = self._data.column_names()
         return None if names is None else tuple(names)
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError(f"a problem is immutable: make a new one to change {name}")
 
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a problem is immutable")
-
-    def __repr__(self) -> str:
-        rows, columns = self._data.shape()
-        sense = "maximize" if self.maximize else "minimize"
-        return f"<dikin.{type(self).__name__}: {sense} over {rows} rows and {columns} columns>"
-
-    def _fields(self) -> dict[str, Any]:
-        sides = ("row_lower", "row_upper", "lower", "upper")
-        names = ("c", *sides, "maximize", "row_names", "column_names")
-        return {name: getattr(self, name) for name in names} | {"A": self._data.a()}
-
-    @staticmethod
-    def _arguments(state: dict[str, Any]) -> dict[str, Any]:
-        fields = _stored.unstamp(state)
-        shape = len(fields["row_lower"]), len(fields["c"])
-        return fields | {"A": _sparse(*fields["A"], shape=shape)}
-
-
-class Problem(Polyhedral):
+class Problem(Costed):
     """Optimize ½xᵀQx + cᵀx + offset with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
     A side that is None, infinite or at least 1e20 in size is absent, so variables are free by

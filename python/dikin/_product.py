@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from dikin import _arrays, _core, _stored
 from dikin._arrays import MatrixLike, Vector
-from dikin._problem import Polyhedral, Problem, read_only
+from dikin._problem import Costed, Problem, read_only
 
 
-class ProductProblem(Polyhedral):
+class ProductProblem(Costed):
     """Optimize (cᵀx + alpha)(dᵀx + beta) with row_lower ≤ Ax ≤ row_upper and lower ≤ x ≤ upper.
 
     The factors may have any signs. The other arguments are those of `Problem`.

@@ -105,3 +105,17 @@ class Result:
         fields = _stored.unstamp(state)
         errors = fields["errors"] and Errors(**fields["errors"])
         self.__dict__.update(fields, status=Status(fields["status"]), errors=errors)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConvexResult(Result):
+    """The outcome of a smooth convex program. Its `counts` are the calls of each function."""
+
+    __module__ = "dikin"
+
+    f_multipliers: Vector | None
+    """Weights of the entries of f, which sum to one."""
+    constraint_multipliers: Vector | None
+    """None is negative. If the problem is infeasible, they weigh the constraints that clash."""
+    nonconvexity: str | None
+    """The evidence, if a function turned out not to be convex."""

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from dikin import _core
 from dikin._basis import Basis
+from dikin._convex import ConvexProblem
 from dikin._problem import Problem
 from dikin._product import ProductProblem
 from dikin._result import Iterate, Result
 from dikin.methods import _Settings
 
-AnyProblem: TypeAlias = Problem | ProductProblem
+AnyProblem: TypeAlias = Problem | ProductProblem | ConvexProblem
 
 
 def solve(
@@ -55,6 +56,8 @@ def solve(
         return _core.solve(problem._data, options, watchers)
     if isinstance(problem, ProductProblem):
         return _core.solve_product(problem._product, options, watchers)
+    if isinstance(problem, ConvexProblem):
+        return problem._convex.solve(problem._callables, options, watchers)
     raise TypeError(f"problem: must be a dikin.Problem, not {type(problem).__name__}")
 
 

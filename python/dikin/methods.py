@@ -10,7 +10,7 @@ from typing import ClassVar, Literal, Self
 
 from dikin._stored import Stored
 
-__all__ = ["Affine", "Ipmh", "Nesterov", "Simplex"]
+__all__ = ["Affine", "FeasibleDirections", "Ipmh", "Nesterov", "Simplex"]
 
 
 @dataclass(frozen=True)
@@ -105,3 +105,34 @@ class Nesterov(_Settings):
     def paper(cls) -> Self:
         """Methods P and M of 1988."""
         return cls(long_steps=False, refresh="update")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeasibleDirections(_Settings):
+    """Zukhovitskii, Polyak and Primak's method, for smooth convex and minimax problems."""
+
+    _name: ClassVar[str] = "feasible-directions"
+
+    algorithm: Literal["first", "second"] = "second"
+    """The first has δ and η, and the second δ alone."""
+    delta: float | None = None
+    """The first δ. None is 0.1 for the first algorithm and 1 for the second."""
+    eta: float = 0.1
+    """The first η."""
+    repaired: bool = True
+    """Whether the level is free and reset at each step, and the auxiliary LPs are left out."""
+
+    def __post_init__(self) -> None:
+        self._check_choice("algorithm", "first", "second")
+        self._check_choice("repaired", True, False)
+        for name, value in {
+            "delta": 1 if self.delta is None else self.delta,
+            "eta": self.eta,
+        }.items():
+            if not (isinstance(value, Real) and float(value) > 0):
+                raise ValueError(f"{name}: must be positive, not {value!r}")
+
+    @classmethod
+    def paper(cls, algorithm: Literal["first", "second"] = "first") -> Self:
+        """Either algorithm as published in 1963."""
+        return cls(algorithm=algorithm, repaired=False)

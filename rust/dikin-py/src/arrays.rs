@@ -24,7 +24,7 @@ type Sparse<'py, I> = (
     PyReadonlyArray1<'py, f64>,
 );
 
-fn prepare<'py>(
+pub(crate) fn prepare<'py>(
     py: Python<'py>,
     function: &str,
     arguments: impl PyCallArgs<'py>,
@@ -62,7 +62,7 @@ pub(crate) fn flag(name: &str, value: &Object) -> PyResult<bool> {
 }
 
 /// A subclass may mean something else by its entries, as a masked array does.
-fn is_plain(value: &Object) -> bool {
+pub(crate) fn is_plain(value: &Object) -> bool {
     value.cast_exact::<PyUntypedArray>().is_ok_and(|array| array.is_aligned())
 }
 

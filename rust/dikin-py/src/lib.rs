@@ -4,6 +4,7 @@ mod analysis;
 mod arrays;
 mod basis;
 mod calls;
+mod convex;
 mod errors;
 mod methods;
 mod problem;
@@ -17,6 +18,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::analysis::{iis, ranging};
+    #[pymodule_export]
+    use super::convex::Convex;
     #[pymodule_export]
     use super::problem::{Problem, Product, read};
     #[pymodule_export]

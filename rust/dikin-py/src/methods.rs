@@ -1,6 +1,6 @@
 //! A method's name, or a settings object of `dikin.methods`, as the core's `Method`.
 
-use dikin::{IpmhVariant, Method, Refresh, SimplexVariant};
+use dikin::{Algorithm, IpmhVariant, Method, Refresh, SimplexVariant};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -23,6 +23,13 @@ pub(crate) fn method(object: &Bound<PyAny>) -> PyResult<Method> {
             use SimplexVariant::{Auto, Dual, Primal};
             let variants = [("auto", Auto), ("dual", Dual), ("primal", Primal)];
             settings.variant = choice(object, "variant", variants)?;
+        }
+        Method::FeasibleDirections(settings) => {
+            let algorithms = [("first", Algorithm::First), ("second", Algorithm::Second)];
+            settings.algorithm = choice(object, "algorithm", algorithms)?;
+            settings.delta = object.getattr("delta")?.extract()?;
+            settings.eta = object.getattr("eta")?.extract()?;
+            settings.repaired = object.getattr("repaired")?.is_truthy()?;
         }
         Method::Affine(settings) => {
             settings.step = object.getattr("step")?.extract()?;
@@ -47,7 +54,11 @@ pub(crate) fn method(object: &Bound<PyAny>) -> PyResult<Method> {
     Ok(method)
 }
 
-fn choice<T: Copy>(object: &Bound<PyAny>, field: &str, options: [(&str, T); 3]) -> PyResult<T> {
+fn choice<T: Copy, const N: usize>(
+    object: &Bound<PyAny>,
+    field: &str,
+    options: [(&str, T); N],
+) -> PyResult<T> {
     let given: String = object.getattr(field)?.extract()?;
     let found = options.iter().find(|option| option.0 == given).map(|option| option.1);
     found.ok_or_else(|| PyValueError::new_err(format!("{field}: {given:?} is unknown")))

@@ -1,7 +1,7 @@
 //! A solution as a `dikin.Result`. It is put together here, since the constructor of a frozen
 //! dataclass takes longer than a small solve.
 
-use dikin::{Error, Solution};
+use dikin::{ConvexSolution, Error, Solution};
 use numpy::PyArray1;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::intern;
@@ -15,6 +15,7 @@ use crate::errors::to_python;
 
 struct Classes {
     result: Py<PyType>,
+    convex_result: Py<PyType>,
     errors: Py<PyType>,
     /// `object.__new__`
     allocate: Py<PyAny>,
@@ -32,6 +33,7 @@ fn classes(py: Python<'_>) -> PyResult<&Classes> {
         }
         Ok(Classes {
             result: module.getattr("Result")?.extract()?,
+            convex_result: module.getattr("ConvexResult")?.extract()?,
             errors: module.getattr("Errors")?.extract()?,
             allocate: py.get_type::<PyAny>().getattr("__new__")?.unbind(),
             statuses,
@@ -74,10 +76,35 @@ pub(crate) fn array<'py>(py: Python<'py>, values: &Option<Vec<f64>>) -> Option<A
     values.as_ref().map(|values| PyArray1::from_slice(py, values))
 }
 
-pub(crate) fn to_result(py: Python<'_>, mut solution: Solution) -> PyResult<Object<'_>> {
-    let classes = classes(py)?;
-    let result = classes.allocate.bind(py).call1((&classes.result,))?;
+pub(crate) enum Finished {
+    Plain(Solution),
+    Convex(ConvexSolution),
+}
+
+impl From<Solution> for Finished {
+    fn from(solution: Solution) -> Self {
+        Self::Plain(solution)
+    }
+}
+
+pub(crate) fn to_result(py: Python<'_>, finished: impl Into<Finished>) -> PyResult<Object<'_>> {
+    let (classes, finished) = (classes(py)?, finished.into());
+    let class = if matches!(finished, Finished::Plain(_)) {
+        &classes.result
+    } else {
+        &classes.convex_result
+    };
+    let result = classes.allocate.bind(py).call1((class,))?;
     let fields = result.getattr(intern!(py, "__dict__"))?.cast_into::<PyDict>()?;
+    let mut solution = match finished {
+        Finished::Plain(solution) => solution,
+        Finished::Convex(found) => {
+            fields.set_item("f_multipliers", array(py, &found.objective_multipliers))?;
+            fields.set_item("constraint_multipliers", array(py, &found.constraint_multipliers))?;
+            fields.set_item("nonconvexity", found.nonconvexity)?;
+            found.solution
+        }
+    };
     let status = classes.statuses.iter().find(|status| status.0 == solution.status.name());
     fields.set_item(intern!(py, "status"), status.map(|status| &status.1))?;
     fields.set_item(intern!(py, "x"), array(py, &solution.x.take()))?;
@@ -89,7 +116,7 @@ pub(crate) fn to_result(py: Python<'_>, mut solution: Solution) -> PyResult<Obje
 /// Raises whatever cut the solve short. Ctrl-C takes the result along.
 pub(crate) fn finish(
     py: Python<'_>,
-    (solution, raised): (Result<Solution, Error>, Option<PyErr>),
+    (solution, raised): (Result<impl Into<Finished>, Error>, Option<PyErr>),
 ) -> PyResult<Object<'_>> {
     let Some(error) = raised else { return to_result(py, solution.map_err(to_python)?) };
     if let Ok(solution) = solution

@@ -35,9 +35,11 @@ mod testing;
 pub use io::{ReadOptions, read};
 pub use linalg::sparse::SparseMatrix;
 pub use problem::basis::{Basis, BasisStatus};
+pub use problem::convex::{ConvexProblem, ConvexSolution, Functions, Stop};
 pub use problem::error::Error;
 pub use problem::methods::{
-    Affine, Ipmh, IpmhVariant, Method, Nesterov, Refresh, Simplex, SimplexVariant,
+    Affine, Algorithm, FeasibleDirections, Ipmh, IpmhVariant, Method, Nesterov, Refresh, Simplex,
+    SimplexVariant,
 };
 pub use problem::product::ProductProblem;
 pub use problem::settings::Settings;
@@ -45,5 +47,6 @@ pub use problem::solution::{Counts, Errors, Iterate, Solution, Status};
 pub use problem::update::Update;
 pub use problem::{Problem, ProblemBuilder};
 pub use solver::{
-    Hooks, Iis, Ranging, Side, Solver, iis, ranging, solve, solve_many, solve_product, solve_with,
+    Hooks, Iis, Ranging, Side, Solver, check_derivatives, iis, ranging, solve, solve_convex,
+    solve_many, solve_product, solve_with,
 };

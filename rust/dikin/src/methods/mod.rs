@@ -2,12 +2,15 @@
 
 pub(crate) mod active_set;
 mod affine;
+pub(crate) mod feasible_directions;
+pub(crate) mod feasible_sqp;
 mod interior;
 pub(crate) mod ipmh;
 pub(crate) mod nesterov;
 pub(crate) mod primal_dual;
 pub(crate) mod product;
 pub(crate) mod simplex;
+pub(crate) mod smooth;
 
 use std::fmt;
 

@@ -31,6 +31,10 @@ pub enum Method {
     Image,
     /// Jayalakshmi and Pandian's heuristic for a product.
     Separable,
+    /// Zukhovitskii, Polyak and Primak's method for smooth convex programs.
+    FeasibleDirections(FeasibleDirections),
+    /// The same with a quadratic metric, which is far faster.
+    FeasibleSqp,
 }
 
 impl Method {
@@ -40,6 +44,14 @@ impl Method {
     }
 
     pub(crate) fn validate(self) -> Result<(), Error> {
+        if let Self::FeasibleDirections(settings) = self {
+            let (delta, eta) = settings.parameters();
+            for (argument, value) in [("delta", delta), ("eta", eta)] {
+                if !(value > 0.0 && value.is_finite()) {
+                    return Err(Error::invalid(argument, format!("must be positive, not {value}")));
+                }
+            }
+        }
         let step = match self {
             Self::Affine(settings) => settings.step,
             Self::Ipmh(settings) => Some(settings.step),
@@ -67,6 +79,8 @@ impl Method {
             Self::Nesterov(_) => "nesterov",
             Self::Image => "image",
             Self::Separable => "separable",
+            Self::FeasibleDirections(_) => "feasible-directions",
+            Self::FeasibleSqp => "feasible-sqp",
         }
     }
 }
@@ -92,6 +106,8 @@ impl FromStr for Method {
             Self::Nesterov(Nesterov::default()),
             Self::Image,
             Self::Separable,
+            Self::FeasibleDirections(FeasibleDirections::default()),
+            Self::FeasibleSqp,
         ];
         all.into_iter().find(|method| method.name() == name).ok_or_else(|| {
             let names = all.map(Self::name).join(", ");
@@ -218,5 +234,46 @@ impl Nesterov {
     /// Methods P and M of 1988.
     pub fn paper() -> Self {
         Self { long_steps: false, refresh: Refresh::Update }
+    }
+}
+
+/// One of the two algorithms of [`FeasibleDirections`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Algorithm {
+    /// The steepest direction that leads inside by the margin η.
+    First,
+    /// The direction that best balances descent and leading inside.
+    Second,
+}
+
+/// The settings of Zukhovitskii, Polyak and Primak's method.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct FeasibleDirections {
+    /// Which algorithm.
+    pub algorithm: Algorithm,
+    /// The first δ. `None` is 0.1 for the first algorithm and 1 for the second.
+    pub delta: Option<f64>,
+    /// The first η, of the first algorithm.
+    pub eta: f64,
+    /// Whether the level is free and reset at each step, and the auxiliary LPs are left out.
+    pub repaired: bool,
+}
+
+impl Default for FeasibleDirections {
+    fn default() -> Self {
+        Self { algorithm: Algorithm::Second, delta: None, eta: 0.1, repaired: true }
+    }
+}
+
+impl FeasibleDirections {
+    /// The first algorithm, as published in 1963.
+    pub fn paper() -> Self {
+        Self { algorithm: Algorithm::First, repaired: false, ..Self::default() }
+    }
+
+    /// δ and η. They only ever shrink, so they start large.
+    pub(crate) fn parameters(self) -> (f64, f64) {
+        (self.delta.unwrap_or(if self.algorithm == Algorithm::First { 0.1 } else { 1.0 }), self.eta)
     }
 }

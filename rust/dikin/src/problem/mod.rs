@@ -1,6 +1,7 @@
 //! A problem's data and its validation, the settings of a solve, and its results.
 
 pub(crate) mod basis;
+pub(crate) mod convex;
 pub(crate) mod error;
 mod hessian;
 mod matrix;

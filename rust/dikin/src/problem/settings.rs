@@ -64,16 +64,7 @@ impl Settings {
             ("y0", &self.y0, model.rows.len(), "rows"),
             ("z0", &self.z0, columns, "variables"),
         ] {
-            let Some(given) = given else { continue };
-            if given.len() != length {
-                return Err(Error::invalid(
-                    argument,
-                    format!("has {} entries for {length} {what}", given.len()),
-                ));
-            }
-            if let Some(at) = given.iter().position(|value| !value.is_finite()) {
-                return Err(Error::invalid(argument, format!("entry {at} is {}", given[at])));
-            }
+            given.as_ref().map_or(Ok(()), |given| check_start(argument, given, length, what))?;
         }
         for (argument, value) in [("tol", self.tol), ("tol_abs", self.tol_abs)] {
             if !(value >= 0.0 && value.is_finite()) {
@@ -97,6 +88,24 @@ impl Settings {
 
     pub(crate) fn tolerance(&self) -> Tolerance {
         Tolerance { relative: self.tol, absolute: self.tol_abs }
+    }
+}
+
+pub(crate) fn check_start(
+    argument: &'static str,
+    given: &[f64],
+    length: usize,
+    what: &str,
+) -> Result<(), Error> {
+    if given.len() != length {
+        return Err(Error::invalid(
+            argument,
+            format!("has {} entries for {length} {what}", given.len()),
+        ));
+    }
+    match given.iter().position(|value| !value.is_finite()) {
+        Some(at) => Err(Error::invalid(argument, format!("entry {at} is {}", given[at]))),
+        None => Ok(()),
     }
 }
 

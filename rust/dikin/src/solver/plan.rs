@@ -164,6 +164,9 @@ fn is_tall(model: &Model) -> bool {
 pub(super) fn check_fit(model: &Model, method: Method) -> Result<(), Error> {
     let (m, n) = (model.rows.len(), model.c.len());
     let reason = match method {
+        Method::FeasibleDirections(_) | Method::FeasibleSqp => {
+            format!("{method} solves a ConvexProblem only")
+        }
         Method::ActiveSet if n > active_set::MOST_COLUMNS => format!(
             "active-set is dense and takes at most {} columns, not {n}: use auto",
             active_set::MOST_COLUMNS

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use self::proximal::Proximal;
 use self::working::{Side, Step, WorkingSet, sides};
 use super::{PivotMonitor, Progress};
-use crate::linalg::Halt;
 use crate::linalg::root::Root;
+use crate::linalg::{Halt, Pulse};
 use crate::problem::model::{Model, Point};
 use crate::problem::settings::Tolerance;
 
@@ -108,6 +108,35 @@ impl ActiveSet {
             }
         }
         Ok(())
+    }
+
+    /// The optimum to within rounding, with no monitor. `None` if the sides cannot be met.
+    pub(crate) fn solve_closely(
+        mut self,
+        model: &Model,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Option<Point>, Halt> {
+        let mut steps = 0..STEPS_PER_MEMBER * (self.set.is_taken.len() + 1);
+        // The second round refines the first.
+        for _ in 0..2 {
+            self.set.settle(model, &mut self.point);
+            while let Some(side) = self.set.most_violated(model, |_, _| 0.0) {
+                self.set.begin_entering(model, side);
+                match steps
+                    .by_ref()
+                    .map(|_| self.set.step(model, side))
+                    .find(|&step| step != Step::MadeRoom)
+                {
+                    Some(Step::Entered) => pulse.beat()?,
+                    Some(_) if self.set.is_nearly_met(model, side) => {
+                        self.set.is_taken[side.index] = true
+                    }
+                    _ => return Ok(None),
+                }
+            }
+        }
+        self.set.write_point(model, &mut self.point);
+        Ok(Some(self.point))
     }
 
     fn enforce(

@@ -19,6 +19,7 @@ const LEAST_RATE: f64 = 1e-13;
 /// The share of its terms that a row's value may owe to rounding.
 const ROUNDING: f64 = 1e-14;
 
+const NEAR_MISS: f64 = 1e-12;
 /// Further than this many steps, the rounding in a step would decide where it leads.
 const LONGEST_EXTRAPOLATION: f64 = 1e6;
 
@@ -265,6 +266,11 @@ impl WorkingSet {
             self.advance(model, step);
         }
         if leaving.is_some() { Step::MadeRoom } else { Step::Entered }
+    }
+
+    /// Whether a side is missed by no more than ill-conditioning makes of rounding.
+    pub(super) fn is_nearly_met(&self, model: &Model, side: Side) -> bool {
+        self.shortfall(model, side) <= NEAR_MISS * self.norm(side.index) * (1.0 + norm_inf(&self.x))
     }
 
     pub(super) fn write_point(&self, model: &Model, point: &mut Point) {

@@ -17,6 +17,9 @@ const FIRST_THRESHOLD: f64 = 0.1;
 const SAFEST_THRESHOLD: f64 = 0.9;
 /// A basis with a smaller pivot is singular.
 pub(super) const SINGULAR: f64 = 1e-11;
+/// The repair of a singular basis uses up one in this many of the pivots that are left, since the
+/// method may walk straight back into it.
+const REPAIR_COST: usize = 32;
 /// An entry of a pivot row or column under this is never a pivot. Updated factors are less exact.
 const LEAST_FRESH_PIVOT: f64 = 1e-10;
 const LEAST_PIVOT: f64 = 1e-7;
@@ -221,6 +224,7 @@ impl Vertex {
     pub(super) fn factor(&mut self, pulse: &mut dyn Pulse) -> Result<(), Halt> {
         self.factor_with(SINGULAR, pulse)?;
         if self.lu.dependent_columns() > 0 {
+            self.pivot_limit -= self.pivot_limit.saturating_sub(self.pivots) / REPAIR_COST;
             self.pivot_more_safely();
             self.weights.fill(1.0);
             for j in 0..self.x.len() {

@@ -1,0 +1,168 @@
+//! The LPs for a direction.
+//!
+//! The problem is in the paper's form: minimize a level, with each objective less the level, each
+//! constraint, and each side of a linear inequality as a function ψ ≤ 0.
+
+use std::collections::HashMap;
+
+use crate::linalg::Halt;
+use crate::linalg::sparse::SparseMatrix;
+use crate::methods::simplex::{Outcome, Vertex};
+use crate::methods::smooth::Site;
+use crate::problem::basis::{Basis, BasisStatus};
+use crate::problem::methods::SimplexVariant;
+use crate::problem::model::{Interval, Model, Point};
+
+/// The paper's C, which bounds each entry of a direction.
+const BOX: Interval = Interval::new(-1.0, 1.0);
+
+/// What an LP asks. Its variables are the direction, the level's rate, and a margin w with
+/// ∇ψ · d ≤ w for each ψ that is near zero.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Aim {
+    /// The least rate, with this margin: (8) and (9).
+    Steepest { margin: f64 },
+    /// The least margin that also bounds the rate: section 5.
+    Balanced,
+    /// The least margin with at most this rate: the LP for η.
+    Deepest { rate: f64 },
+}
+
+pub(super) struct Direction {
+    pub(super) d: Vec<f64>,
+    pub(super) rate: f64,
+    /// The LP's optimum.
+    pub(super) value: f64,
+}
+
+/// One row of an LP: a function, or a side of a row or of a bound.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Psi {
+    Function(usize),
+    /// Bounds count on from the rows.
+    Linear {
+        index: usize,
+        is_upper: bool,
+    },
+    Equation(usize),
+    Rate,
+}
+
+pub(super) struct Compass {
+    /// Whether the box holds the rate too, and linear sides need a margin like any other ψ.
+    is_literal: bool,
+    /// The rows of the set, then a unit row for each variable.
+    linear: SparseMatrix,
+    /// The last basis, by what its rows stand for.
+    columns: Vec<BasisStatus>,
+    rows: HashMap<Psi, BasisStatus>,
+}
+
+impl Compass {
+    pub(super) fn new(set: &Model, is_literal: bool) -> Self {
+        let mut linear = set.a.transpose();
+        (0..set.c.len()).for_each(|j| linear.push_column([(j, 1.0)]));
+        Self { is_literal, linear, columns: Vec::new(), rows: HashMap::new() }
+    }
+
+    /// From the ψ that are within `delta` of zero. `None` if the LP has no optimum.
+    pub(super) fn find(
+        &mut self,
+        site: &mut Site,
+        level: f64,
+        delta: f64,
+        aim: Aim,
+    ) -> Result<Option<Direction>, Halt> {
+        let n = site.here.x.len();
+        let (near, mut by_rows) =
+            (self.near(site, level, delta, aim), SparseMatrix::with_capacity(n + 2, 0));
+        near.iter().for_each(|&psi| self.write_row(site, psi, &mut by_rows));
+        let free_rate = if self.is_literal { BOX } else { Interval::FREE };
+        let (least, rate, margin) = match aim {
+            Aim::Steepest { margin } => (n, free_rate, Interval::point(margin)),
+            Aim::Balanced => (n + 1, free_rate, Interval::FREE),
+            Aim::Deepest { rate } => (n + 1, Interval::new(free_rate.lower, rate), Interval::FREE),
+        };
+        let sides = |psi: &Psi| {
+            Interval::new(
+                if matches!(psi, Psi::Equation(_)) { 0.0 } else { f64::NEG_INFINITY },
+                0.0,
+            )
+        };
+        let model = Model {
+            c: (0..n + 2).map(|j| f64::from(j == least)).collect(),
+            q: SparseMatrix::zeros(n + 2, n + 2),
+            a: by_rows.transpose().canonical(),
+            rows: near.iter().map(sides).collect(),
+            bounds: std::iter::repeat_n(BOX, n).chain([rate, margin]).collect(),
+            offset: 0.0,
+        };
+
+        let (mut vertex, mut point) = (Vertex::new(&model), Point::zeros(&model.a));
+        if !self.columns.is_empty() {
+            let rows = near
+                .iter()
+                .map(|psi| self.rows.get(psi).copied().unwrap_or(BasisStatus::Basic))
+                .collect();
+            vertex.start_from_basis(&Basis { columns: self.columns.clone(), rows }, site.scribe)?;
+        }
+        if vertex.optimize(SimplexVariant::Auto, site.scribe)? != Outcome::Optimal {
+            return Ok(None);
+        }
+        let Basis { columns, rows } = vertex.basis();
+        (self.columns, self.rows) = (columns, near.into_iter().zip(rows).collect());
+        vertex.write_variables(&mut point.x);
+        Ok(Some(Direction { d: point.x[..n].to_vec(), rate: point.x[n], value: point.x[least] }))
+    }
+
+    fn near(&self, site: &Site, level: f64, delta: f64, aim: Aim) -> Vec<Psi> {
+        let mut near: Vec<Psi> = near_functions(site, level, delta).map(Psi::Function).collect();
+        for (index, sides) in site.set.rows.iter().chain(&site.set.bounds).enumerate() {
+            let value = self.linear.column_dot(index, &site.here.x);
+            if sides.is_point() {
+                near.push(Psi::Equation(index));
+                continue;
+            }
+            for (is_upper, psi) in [(false, sides.lower - value), (true, value - sides.upper)] {
+                near.extend((psi >= -delta).then_some(Psi::Linear { index, is_upper }));
+            }
+        }
+        near.extend(matches!(aim, Aim::Balanced).then_some(Psi::Rate));
+        near
+    }
+
+    fn write_row(&self, site: &Site, psi: Psi, by_rows: &mut SparseMatrix) {
+        let (rate, margin) = (site.here.x.len(), site.here.x.len() + 1);
+        match psi {
+            Psi::Function(index) => {
+                let level = (index < site.objectives).then_some((rate, -1.0));
+                by_rows.push_column(
+                    site.slope(index)
+                        .iter()
+                        .copied()
+                        .enumerate()
+                        .chain(level)
+                        .chain([(margin, -1.0)]),
+                );
+            }
+            Psi::Linear { index, is_upper } => {
+                let entries =
+                    self.linear.entries(index).map(|(j, a)| (j, if is_upper { a } else { -a }));
+                by_rows.push_column(entries.chain(self.is_literal.then_some((margin, -1.0))));
+            }
+            Psi::Equation(index) => by_rows.push_column(self.linear.entries(index)),
+            Psi::Rate => by_rows.push_column([(rate, 1.0), (margin, -1.0)]),
+        }
+    }
+}
+
+pub(super) fn near_functions<'a>(
+    site: &'a Site,
+    level: f64,
+    delta: f64,
+) -> impl Iterator<Item = usize> + 'a {
+    let psi = move |index: usize| {
+        site.here.values[index] - if index < site.objectives { level } else { 0.0 }
+    };
+    (0..site.functions()).filter(move |&index| psi(index) >= -delta)
+}

@@ -1,0 +1,136 @@
+//! Tangents from recent iterates, and the LP that combines them into the best bound.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use crate::certify::{Combination, Tangent};
+use crate::linalg::Halt;
+use crate::linalg::sparse::SparseMatrix;
+use crate::methods::simplex::{Onlooker, Outcome, Vertex};
+use crate::problem::methods::SimplexVariant;
+use crate::problem::model::{Interval, Model, Point};
+
+struct Cut {
+    index: usize,
+    at: Rc<[f64]>,
+    value: f64,
+    slope: Vec<f64>,
+}
+
+impl Cut {
+    fn tangent(&self, x: &[f64]) -> Tangent<'_> {
+        let rise: f64 =
+            self.slope.iter().zip(x.iter().zip(&*self.at)).map(|(g, (x, at))| g * (x - at)).sum();
+        Tangent { index: self.index, value: self.value + rise, slope: &self.slope }
+    }
+}
+
+pub(crate) struct Bundle {
+    cuts: VecDeque<Cut>,
+    room: usize,
+}
+
+impl Bundle {
+    /// It keeps this many of the latest tangents.
+    pub(crate) fn new(room: usize) -> Self {
+        Self { cuts: VecDeque::new(), room }
+    }
+
+    pub(crate) fn add<'a>(&mut self, x: &[f64], tangents: impl Iterator<Item = Tangent<'a>>) {
+        let at = self
+            .cuts
+            .back()
+            .filter(|cut| *cut.at == *x)
+            .map_or_else(|| x.into(), |cut| cut.at.clone());
+        for Tangent { index, value, slope } in tangents {
+            let mut here = self.cuts.iter().rev().take_while(|cut| Rc::ptr_eq(&cut.at, &at));
+            if !here.any(|cut| cut.index == index) {
+                self.cuts.push_back(Cut { index, at: at.clone(), value, slope: slope.to_vec() });
+            }
+        }
+        self.cuts.drain(..self.cuts.len().saturating_sub(self.room));
+    }
+
+    pub(super) fn tangents<'a>(
+        &'a self,
+        x: &'a [f64],
+    ) -> impl Iterator<Item = Tangent<'a>> + Clone {
+        self.cuts.iter().map(|cut| cut.tangent(x))
+    }
+
+    /// Minimizes the level over the tangents, within `radius` of x, where the objective is `level`.
+    pub(super) fn combine(
+        &self,
+        set: &Model,
+        sizes: (usize, usize),
+        (x, level): (&[f64], f64),
+        radius: f64,
+        onlooker: &mut dyn Onlooker,
+    ) -> Result<Option<Combination>, Halt> {
+        let tangents: Vec<Tangent> = self.tangents(x).collect();
+        let is_objective = |tangent: &Tangent| tangent.index < sizes.0;
+        let room = |tangent: &Tangent| {
+            if is_objective(tangent) { level - tangent.value } else { -tangent.value }
+        };
+        let rows = tangents
+            .iter()
+            .map(|tangent| (tangent.slope, -f64::from(is_objective(tangent)), room(tangent)));
+        let mut model = step_model(set, x, rows);
+        for bounds in &mut model.bounds[..x.len()] {
+            *bounds = Interval::new(bounds.nearest(-radius), bounds.nearest(radius));
+        }
+
+        let (mut vertex, mut found) = (Vertex::new(&model), Point::zeros(&model.a));
+        if vertex.optimize(SimplexVariant::Auto, onlooker)? != Outcome::Optimal {
+            return Ok(None);
+        }
+        vertex.write_point(&mut found);
+        let weights = found.y.split_off(set.rows.len());
+        found.x = x.to_vec();
+        found.z.truncate(x.len());
+        for ((z, bounds), x) in found.z.iter_mut().zip(&set.bounds).zip(x) {
+            *z = if (bounds.side(*z) - x).abs() <= radius { *z } else { 0.0 };
+        }
+        Ok(Combination::new(
+            set,
+            sizes,
+            tangents.iter().zip(&weights).map(|(tangent, y)| (*tangent, -y)),
+            found,
+        ))
+    }
+}
+
+/// Minimizes one more variable, over it and the steps from x that keep the set's rows and bounds.
+/// Each further row has a slope, an entry for that variable, and an upper side.
+pub(crate) fn step_model<'a>(
+    set: &Model,
+    x: &[f64],
+    further: impl Iterator<Item = (&'a [f64], f64, f64)> + Clone,
+) -> Model {
+    let (m, n, count) = (set.rows.len(), x.len(), further.clone().count());
+    let slopes: Vec<&[f64]> = further.clone().map(|row| row.0).collect();
+    let mut a = SparseMatrix::with_capacity(m + count, set.a.nnz() + count * (n + 1));
+    for j in 0..n {
+        let entries = slopes.iter().enumerate().map(|(k, slope)| (m + k, slope[j]));
+        a.push_column(set.a.entries(j).chain(entries.filter(|entry| entry.1 != 0.0)));
+    }
+    a.push_column(
+        further.clone().enumerate().map(|(k, row)| (m + k, row.1)).filter(|entry| entry.1 != 0.0),
+    );
+
+    let mut values = vec![0.0; m];
+    set.a.multiply(x, &mut values);
+    // A row that rounding has left slightly violated counts as met.
+    let around = |(sides, &value): (&Interval, &f64)| sides.plus(-sides.nearest(value));
+    let rows = set.rows.iter().zip(&values).map(around);
+    let mut c = vec![0.0; n + 1];
+    c[n] = 1.0;
+    Model {
+        c,
+        q: SparseMatrix::zeros(n + 1, n + 1),
+        a,
+        rows: rows.chain(further.map(|row| Interval::new(f64::NEG_INFINITY, row.2))).collect(),
+        bounds: set.bounds.iter().zip(x).map(around).chain([Interval::FREE]).collect(),
+        offset: 0.0,
+    }
+}
