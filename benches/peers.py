@@ -26,6 +26,7 @@ def with_dikin(problem, time_limit, method="auto"):
 def with_highs(problem, time_limit):
     A, triangle = problem.A, sp.tril(problem.Q, format="csc")
     m, n = A.shape
+    highspy.Highs.resetGlobalScheduler(True)  # it keeps the threads of its first run
 
     def run():
         highs = highspy.Highs()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from dikin.strategies import assert_feasible
 from scipy.sparse.linalg import splu
 
 TOLERANCE = 1e-8
@@ -11,6 +12,16 @@ ROUNDING = 1.01  # our sums run in another order than the solver's
 
 def close(value):
     return pytest.approx(value, rel=1e-6, abs=1e-6)
+
+
+def contents(problem):
+    """All its data, in a form that compares with ==."""
+    fields = {
+        name: getattr(problem, name) for name in ("offset", "maximize", "row_names", "column_names")
+    }
+    fields |= {name: getattr(problem, name).toarray().tolist() for name in ("A", "Q")}
+    vectors = "c", "row_lower", "row_upper", "lower", "upper"
+    return fields | {name: getattr(problem, name).tolist() for name in vectors}
 
 
 def largest(*vectors):
@@ -29,14 +40,6 @@ def support(multipliers, lower, upper):
 
 def allowed(scale):
     return ROUNDING * (TOLERANCE + TOLERANCE * (1 + scale))
-
-
-def assert_feasible(problem, points):
-    """One point, or one in each row of an array."""
-    A = problem.A
-    assert np.all((problem.lower <= points) & (points <= problem.upper))
-    rows = violation((A @ points.T).T, problem.row_lower, problem.row_upper)
-    assert np.all(rows <= allowed((abs(A) @ abs(points.T)).T))
 
 
 def assert_optimal(problem, result):

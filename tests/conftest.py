@@ -1,11 +1,16 @@
 import os
+import signal
 from pathlib import Path
 
+import dikin
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+# A shell starts a background job with Ctrl-C ignored, and some tests send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-# A problem grows from one seed, so shrinking would take long and gain little.
+# Shrinking takes long, so only the thorough profile does it.
 settings.register_profile(
     "quick", derandomize=True, phases=[Phase.explicit, Phase.generate], max_examples=200, **common
 )
@@ -20,3 +25,15 @@ def data():
     if not folder:
         pytest.skip("DIKIN_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads text or bytes as a file."""
+
+    def read(content, name="model.mps", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return dikin.read(path, **options)
+
+    return read

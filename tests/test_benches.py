@@ -1,10 +1,12 @@
 from pathlib import Path
 
+import building
 import compare
 import dikin
 import product
 import pytest
 import rank_one
+import reading
 import replay
 import smooth
 import warm
@@ -59,3 +61,13 @@ def test_smooth_benchmark_gives_slsqp_the_same_problems(capsys, monkeypatch):
     printed = capsys.readouterr().out
     assert printed.count("dikin over SLSQP") == 2
     assert "*" not in printed
+
+
+def test_building_benchmark_runs(capsys):
+    building.main(["--nonzeros", "400"])
+    assert len(capsys.readouterr().out.splitlines()) == 1 + len(building.BUILDERS)
+
+
+def test_reading_benchmark_runs(capsys):
+    reading.main(["--megabytes", "0.2"])
+    assert len(capsys.readouterr().out.splitlines()) == 5

@@ -39,7 +39,7 @@ def test_another_status_exits_with_one():
     ("arguments", "message"),
     [
         (["solve", "absent.mps"], "absent.mps: No such file"),
-        (["solve", __file__], "line 1: expected a section"),
+        (["solve", __file__], "expected a section"),
         (["solve", MODEL, "--method", "magic"], "method: "),
         (["solve", MODEL, "--threads", "0"], "threads: "),
         ([], "usage"),

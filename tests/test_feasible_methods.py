@@ -5,11 +5,12 @@ import pickle
 import dikin
 import numpy as np
 import pytest
-from checks import assert_feasible, assert_infeasible, assert_optimal, assert_unbounded
+from checks import assert_infeasible, assert_optimal, assert_unbounded
 from dikin.methods import Affine, Ipmh, Nesterov
+from dikin.strategies import assert_feasible
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from planted import changed, generators, infeasible, optimal, problems, unbounded
+from planted import changed, generators, infeasible, optimal, problems, seeded, unbounded
 from scipy.optimize import linprog
 
 PRACTICAL = [Affine(), Ipmh(), Nesterov(), Nesterov(refresh="update")]
@@ -108,7 +109,7 @@ def test_agreement_with_highs(method, rng):
 @fewer
 @given(generators, st.sampled_from([optimal, infeasible, unbounded]), st.integers(1, 4))
 def test_row_selection_keeps_every_verdict(rng, plant, n):
-    planted = plant(rng, 150, n, False)
+    planted = seeded(plant, rng, 150, n, False)
     result, _ = watch(planted.problem, "ipmh")
     {optimal: assert_optimal, infeasible: assert_infeasible, unbounded: assert_unbounded}[plant](
         planted.problem, result

@@ -7,7 +7,8 @@ import dikin
 import numpy as np
 import product as benchmark
 import pytest
-from checks import assert_feasible, assert_infeasible, close, largest, violation
+from checks import assert_infeasible, close, largest, violation
+from dikin.strategies import assert_feasible
 from hypothesis import given
 from hypothesis import strategies as st
 from planted import INF, generators, infeasible, integers, problems

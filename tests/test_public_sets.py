@@ -6,6 +6,8 @@ import dikin
 import pytest
 from checks import assert_infeasible, assert_optimal, assert_vertex
 
+pytestmark = pytest.mark.filterwarnings("ignore::dikin.FileWarning")
+
 # Larger files are left to the benchmarks.
 LARGEST_BYTES = 220_000
 
@@ -32,12 +34,14 @@ def test_whole_set(data, name, options, check, subtests):
     for path in models(data / name):
         with subtests.test(path.name):
             problem = dikin.read(path)
-            check(problem, dikin.solve(problem, **options))
+            result = dikin.solve(problem, **options)
+            check(problem, result)
+            assert options or name == "maros-meszaros" or dikin.verify(problem, result)
 
 
 def test_reader_cases(data, subtests):
     with (data / "formats" / "expected.csv").open() as table:
-        cases = [case for case in csv.DictReader(table) if not case["file"].endswith(".lp")]
+        cases = list(csv.DictReader(table))
     assert cases
     for case in cases:
         with subtests.test(case["file"]):

@@ -4,6 +4,8 @@ import dikin
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.filterwarnings("ignore::dikin.FileWarning")
+
 INF = np.inf
 MODEL = """\
 * A comment
@@ -40,16 +42,6 @@ QUADOBJ
     y y -2
 ENDATA
 """
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="model.mps", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return dikin.read(path, **options)
-
-    return read
 
 
 def assert_is_the_model(problem):

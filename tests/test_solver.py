@@ -15,7 +15,7 @@ import warm
 from checks import assert_infeasible, assert_optimal, assert_unbounded, close
 from hypothesis import given
 from hypothesis import strategies as st
-from planted import FIELDS, changed, generators, optimal, problems
+from planted import FIELDS, changed, generators, optimal, problems, seeded
 
 CHECKS = {"optimal": assert_optimal, "infeasible": assert_infeasible, "unbounded": assert_unbounded}
 SQUARE = dikin.Problem([-1, 1], Q=[[2, 1], [1, 2]], A=[[1, 1]], row_upper=1, lower=0)
@@ -23,7 +23,7 @@ SQUARE = dikin.Problem([-1, 1], Q=[[2, 1], [1, 2]], A=[[1, 1]], row_upper=1, low
 
 def random_update(rng, problem, quadratic):
     """Some data of another problem, or a small change of this one's."""
-    other = optimal(rng, *problem.A.shape, quadratic).problem
+    other = seeded(optimal, rng, *problem.A.shape, quadratic).problem
     sign = 1 if other.maximize == problem.maximize else -1
     groups = [
         {"c": problem.c + 0.01 * rng.standard_normal(len(problem.c))},

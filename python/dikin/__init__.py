@@ -1,27 +1,72 @@
 """Linear, quadratic, product and convex programs, with every verdict checked."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from dikin import methods, nesterov
 from dikin._basis import Basis
 from dikin._batch import solve_many
 from dikin._conflict import Iis, iis
 from dikin._convex import ConvexProblem
 from dikin._core import VERSION as _VERSION
-from dikin._errors import NotConvexError, ReadError
+from dikin._errors import FileWarning, NotConvexError, ReadError
 from dikin._problem import Problem, read
 from dikin._product import ProductProblem
 from dikin._ranging import Ranging, ranging
 from dikin._result import ConvexResult, Errors, Iterate, Result, Status
 from dikin._solve import solve
+from dikin._solve_qp import solve_qp
 from dikin._solver import Solver
+
+# These load SciPy or other slow modules, and so wait until they are used.
+_LATE = {
+    "Constraint": "._builder.expression",
+    "Expression": "._builder.expression",
+    "Model": "._builder.model",
+    "ModelResult": "._builder.result",
+    "Variable": "._builder.expression",
+    "Verification": "._verify.report",
+    "linprog": "._linprog",
+    "verify": "._verify.report",
+    "write_solution": "._solution_file",
+}
+
+if _TYPE_CHECKING:
+    from dikin import adapters as adapters
+    from dikin import plot as plot
+    from dikin import strategies as strategies
+    from dikin._builder.expression import Constraint, Expression, Variable
+    from dikin._builder.model import Model
+    from dikin._builder.result import ModelResult
+    from dikin._linprog import linprog
+    from dikin._solution_file import write_solution
+    from dikin._verify.report import Verification, verify
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("adapters", "plot", "strategies"):
+            return _import_module(f".{name}", __name__)
+        if name not in _LATE:
+            raise AttributeError(f"module 'dikin' has no attribute {name!r}")
+        return globals().setdefault(name, getattr(_import_module(_LATE[name], __name__), name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATE})
+
 
 __version__ = _VERSION
 __all__ = [
     "Basis",
+    "Constraint",
     "ConvexProblem",
     "ConvexResult",
     "Errors",
+    "Expression",
+    "FileWarning",
     "Iis",
     "Iterate",
+    "Model",
+    "ModelResult",
     "NotConvexError",
     "Problem",
     "ProductProblem",
@@ -30,11 +75,17 @@ __all__ = [
     "Result",
     "Solver",
     "Status",
+    "Variable",
+    "Verification",
     "iis",
+    "linprog",
     "methods",
     "nesterov",
     "ranging",
     "read",
     "solve",
     "solve_many",
+    "solve_qp",
+    "verify",
+    "write_solution",
 ]

@@ -1,7 +1,7 @@
 """Brings what users pass into the few array types that the core takes. It checks their values."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ class SparseMatrix(Protocol):
 
 
 MatrixLike: TypeAlias = ArrayLike | SparseMatrix
+SidesLike: TypeAlias = ArrayLike | Sequence[float | None] | None
 
 
 def floats(name: str, value: Any) -> Vector:
@@ -50,18 +51,19 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def count(name: str, value: Any, least: int) -> int:
+def count(name: str, value: Any, least: int, most: int = 2**31) -> int:
     try:
         whole = operator.index(value)
     except TypeError:
         raise ValueError(f"{name}: must be a whole number, not {value!r}") from None
     if whole < least:
         raise ValueError(f"{name}: must be at least {least}, not {whole}")
-    return min(whole, 2**31)
+    return min(whole, most)
 
 
-def vector(name: str, value: ArrayLike) -> Vector:
-    array = floats(name, value)
+def vector(name: str, value: Any) -> Vector:
+    is_sparse_line = hasattr(value, "tocoo") and (value.ndim == 1 or 1 in value.shape)
+    array = dense(name, value) if is_sparse_line else floats(name, value)
     if array.ndim == 1:
         return array
     if array.ndim == 0 or (array.ndim == 2 and 1 in array.shape):
@@ -69,11 +71,16 @@ def vector(name: str, value: ArrayLike) -> Vector:
     raise ValueError(f"{name}: must be a vector, but has the shape {array.shape}")
 
 
-def sides(name: str, value: ArrayLike, length: int, absent: float) -> Vector:
-    """A scalar is repeated, and None in a list is an absent side."""
+def sides_of_any_shape(name: str, value: SidesLike, absent: float) -> Vector:
+    """None in a list is an absent side."""
     if isinstance(value, list | tuple):
         value = [absent if side is None else side for side in value]
-    array = floats(name, value)
+    return floats(name, value)
+
+
+def sides(name: str, value: ArrayLike, length: int, absent: float) -> Vector:
+    """A scalar is repeated."""
+    array = sides_of_any_shape(name, value, absent)
     return np.full(length, array) if array.ndim == 0 else vector(name, array)
 
 
@@ -100,11 +107,25 @@ def _sparse_parts(name: str, value: Any) -> SparseParts:
     if value.format in ("csc", "csr"):
         first, second = value.indptr, value.indices
     else:
-        value = value.tocoo()
+        value = _checked_entries(name, value)
         first, second = value.row, value.col
     index = np.int32 if first.dtype == second.dtype == np.int32 else np.int64
     first, second = np.ascontiguousarray(first, index), np.ascontiguousarray(second, index)
     return value.format, value.shape, first, second, np.ascontiguousarray(floats(name, value.data))
+
+
+def _checked_entries(name: str, value: Any) -> Any:
+    """SciPy converts a matrix on trust, and a corrupt one would crash the process."""
+    try:
+        if value.format == "bsr":
+            value.copy().check_format(full_check=True)
+        elif value.format == "lil" and list(map(len, value.rows)) != list(map(len, value.data)):
+            raise ValueError("a row has more or fewer values than indices")
+        elif value.format == "dia" and len(value.offsets) != len(value.data):
+            raise ValueError("it has more or fewer diagonals than offsets")
+        return value.tocoo()
+    except (ValueError, IndexError, TypeError, OverflowError) as error:
+        raise ValueError(f"{name}: its structure is corrupt ({error})") from None
 
 
 def names(name: str, value: Iterable[str]) -> list[str]:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from dikin import _core
+from dikin._display import Preformatted, label, table
 from dikin._problem import Problem, check_problem
 from dikin._result import Status
 from dikin._stored import Stored
-from dikin._tables import label, table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Iis(Stored):
+class Iis(Stored, Preformatted):
     """Rows and bounds that no point can meet together. It prints as a table."""
 
     __module__ = "dikin"

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from numpy.typing import ArrayLike
 
 from dikin import _arrays, _core, _stored
-from dikin._arrays import MatrixLike, Vector
+from dikin._arrays import MatrixLike, SidesLike, Vector
 from dikin._problem import Polyhedral, Problem, read_only
 
 Function: TypeAlias = Callable[[Vector], ArrayLike]
@@ -40,10 +40,10 @@ class ConvexProblem(Polyhedral):
         constraints: Function | None = None,
         constraints_jac: Jacobian | None = None,
         A: MatrixLike | None = None,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        row_lower: SidesLike = None,
+        row_upper: SidesLike = None,
+        lower: SidesLike = None,
+        upper: SidesLike = None,
     ) -> None:
         callables = dict(zip(CALLABLES, (f, jac, constraints, constraints_jac), strict=True))
         for name, function in callables.items():

@@ -1,4 +1,4 @@
-"""The exceptions of bad input."""
+"""The exceptions and warnings of bad input."""
 
 
 class ReadError(ValueError):
@@ -9,5 +9,11 @@ class ReadError(ValueError):
 
 class NotConvexError(ValueError):
     """The objective is not convex (not concave, in a maximization)."""
+
+    __module__ = "dikin"
+
+
+class FileWarning(UserWarning):
+    """Other solvers may read a file otherwise, or its format cannot hold a problem as it is."""
 
     __module__ = "dikin"

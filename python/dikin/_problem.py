@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self
 
 from numpy.typing import ArrayLike
 
-from dikin import _core, _stored
-from dikin._arrays import Indices, MatrixLike, Vector
+from dikin import _algebra, _arrays, _core, _files, _stored
+from dikin._arrays import Indices, MatrixLike, SidesLike, Vector
+from dikin._display import Lines, Listed
+from dikin._errors import FileWarning
+from dikin._files import PathLike
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -68,7 +72,7 @@ class Polyhedral:
         return fields | {"A": _sparse(*fields["A"], shape=shape)}
 
 
-class Costed(Polyhedral):
+class Costed(Polyhedral, Listed):
     """What the problems with a vector of costs share."""
 
     _names = *Polyhedral._names, "c", "maximize", "row_names", "column_names"
@@ -116,10 +120,10 @@ class Problem(Costed):
         *,
         Q: MatrixLike | None = None,
         A: MatrixLike | None = None,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        row_lower: SidesLike = None,
+        row_upper: SidesLike = None,
+        lower: SidesLike = None,
+        upper: SidesLike = None,
         offset: float = 0.0,
         maximize: bool = False,
         row_names: Iterable[str] | None = None,
@@ -145,6 +149,25 @@ class Problem(Costed):
         """The objective's constant."""
         return self._data.offset()
 
+    def write(self, path: PathLike, *, format: Literal["mps", "qps", "lp"] | None = None) -> None:
+        """Write a file that reads back bit for bit, or warn of what its format cannot hold.
+
+        The format is by default the name's ending. A further .gz compresses. The path "-" is the
+        standard output. A failure leaves an earlier file whole.
+        """
+        name = os.fsdecode(path).lower()
+        ending = format or name.removesuffix(".gz").rpartition(".")[2]
+        if ending not in ("mps", "qps", "lp"):
+            raise ValueError(
+                f"{os.fsdecode(path)}: must end in .mps, .qps or .lp, or be given a format"
+            )
+        content, notes = _core.write(self._data, ending == "lp")
+        _warn(notes)
+        _files.replace(path, _files.gzipped(content) if name.endswith(".gz") else content)
+
+    def _lines(self) -> Lines:
+        return _algebra.lines(self, _algebra.quadratic(self))
+
     def __getstate__(self) -> dict[str, Any]:
         return _stored.stamp(self._fields() | {"Q": self._data.q(), "offset": self.offset})
 
@@ -160,17 +183,42 @@ def check_problem(problem: object) -> None:
         raise TypeError(f"problem: must be a dikin.Problem, not {type(problem).__name__}")
 
 
-def read(path: str | os.PathLike[str], *, relax: bool = False) -> Problem:
-    """Read a fixed or free MPS or QPS file, gzipped or not.
+def read(
+    path: PathLike,
+    *,
+    relax: bool = False,
+    max_bytes: int | None = None,
+    max_line: int | None = None,
+    max_expansion: int | None = None,
+) -> Problem:
+    """Read an MPS, QPS or LP file, gzipped or not. The path "-" is the standard input.
 
-    With `relax`, integer variables are read as continuous ones instead of being refused.
+    Args:
+        relax: read integer variables as continuous ones instead of refusing them.
+        max_bytes: the most bytes of text, 4 GiB by default.
+        max_line: the most bytes in a line, 256 MiB by default.
+        max_expansion: how many times gzip data may expand past 16 MiB, 200 by default.
 
     Raises:
-        ReadError: the file is malformed, or holds something that cannot be solved.
+        ReadError: the file is malformed, is over a limit, or holds what cannot be solved.
         NotConvexError: its objective is not convex.
         OSError: it cannot be opened.
     """
-    return Problem._from_data(_core.read(os.fsdecode(path), bool(relax)))
+    given = {"max_bytes": max_bytes, "max_line": max_line, "max_expansion": max_expansion}
+    limits = [
+        None if most is None else _arrays.count(name, most, 1, 2**62)
+        for name, most in given.items()
+    ]
+    data, notes = _core.read(
+        None if path == "-" else os.fsdecode(path), _arrays.flag("relax", relax), limits
+    )
+    _warn(notes)
+    return Problem._from_data(data)
+
+
+def _warn(notes: list[str]) -> None:
+    for note in notes:
+        warnings.warn(note, FileWarning, stacklevel=3)
 
 
 def read_only(array: Vector) -> Vector:

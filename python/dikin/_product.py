@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dikin import _arrays, _core, _stored
-from dikin._arrays import MatrixLike, Vector
+from dikin import _algebra, _arrays, _core, _stored
+from dikin._arrays import MatrixLike, SidesLike, Vector
+from dikin._display import Lines
 from dikin._problem import Costed, Problem, read_only
 
 
@@ -29,10 +30,10 @@ class ProductProblem(Costed):
         beta: float = 0.0,
         *,
         A: MatrixLike | None = None,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        row_lower: SidesLike = None,
+        row_upper: SidesLike = None,
+        lower: SidesLike = None,
+        upper: SidesLike = None,
         maximize: bool = False,
         row_names: Iterable[str] | None = None,
         column_names: Iterable[str] | None = None,
@@ -69,6 +70,10 @@ class ProductProblem(Costed):
     def beta(self) -> float:
         """The constant of the second factor."""
         return self._product.beta()
+
+    def _lines(self) -> Lines:
+        factors = (self.c, self.alpha), (self.d, self.beta)
+        return _algebra.lines(self, "".join(f"({_algebra.affine(self, *own)})" for own in factors))
 
     def __getstate__(self) -> dict[str, Any]:
         return _stored.stamp(self._fields() | {"d": self.d, "alpha": self.alpha, "beta": self.beta})

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from dikin import _core
 from dikin._arrays import Vector
 from dikin._basis import Basis
+from dikin._display import Preformatted, label, table
 from dikin._problem import Problem, check_problem
 from dikin._result import Result, Status
 from dikin._solve import solve
 from dikin._stored import Stored
-from dikin._tables import label, table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranging(Stored):
+class Ranging(Stored, Preformatted):
     """Each range holds while all other data stay as they are. It prints as two tables."""
 
     __module__ = "dikin"

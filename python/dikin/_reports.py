@@ -1,32 +1,18 @@
-"""What the command line prints: text for people, and JSON fields for scripts."""
+"""The JSON fields of the command line and of solution files."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from dikin._conflict import Iis
 from dikin._ranging import Ranging
-from dikin._result import Result, Status
+from dikin._result import Result
+from dikin._verify.exact import rounded
 
-EXPLANATIONS = {
-    Status.OPTIMAL: "checked on the original data",
-    Status.INFEASIBLE: "proven on the original data",
-    Status.UNBOUNDED: "proven by a feasible point and a ray",
-    Status.INACCURATE: "no verdict passed its check",
-}
-
-
-def summary(result: Result) -> str:
-    explanation = EXPLANATIONS.get(result.status)
-    lines = {"Status": f"{result.status} ({explanation})" if explanation else result.status}
-    if result.errors is not None and result.status != Status.UNBOUNDED:
-        lines["Objective"] = f"{result.objective:.10g}"
-        if result.status != Status.OPTIMAL:
-            lines["Point"] = "feasible" if result.feasible else "not feasible"
-            lines["Bound"] = "none" if result.bound is None else f"{result.bound:.10g}"
-        errors = asdict(result.errors).items()
-        lines["Errors"] = ", ".join(f"{name} {error:.1e}" for name, error in errors)
-    lines["Work"] = f"{result.iterations} iterations of {result.method} in {result.seconds:.3f} s"
-    return "\n".join(f"{label:<11}{text}" for label, text in lines.items())
+if TYPE_CHECKING:
+    from dikin._verify.report import Verification
 
 
 def result_fields(result: Result) -> dict[str, object]:
@@ -68,3 +54,10 @@ def conflict_fields(conflict: Iis) -> dict[str, object]:
 
 def finite(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
+
+
+def verification_fields(report: Verification) -> dict[str, object]:
+    sizes = {name: getattr(report, name) for name in ("primal", "dual", "gap", "margin", "bound")}
+    return vars(report) | {
+        name: None if size is None else finite(rounded(size)) for name, size in sizes.items()
+    }

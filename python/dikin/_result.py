@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from dikin import _stored
 from dikin._arrays import Vector
 from dikin._basis import Basis
+from dikin._display import Lines, Listed
 
 
 class Status(StrEnum):
@@ -22,6 +23,14 @@ class Status(StrEnum):
     TIME_LIMIT = "time_limit"
     ITERATION_LIMIT = "iteration_limit"
     STOPPED = "stopped"
+
+
+EXPLANATIONS = {
+    Status.OPTIMAL: "checked on the original data",
+    Status.INFEASIBLE: "proven on the original data",
+    Status.UNBOUNDED: "proven by a feasible point and a ray",
+    Status.INACCURATE: "no verdict passed its check",
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,7 @@ class Iterate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Listed):
     """The outcome of a solve."""
 
     __module__ = "dikin"
@@ -97,6 +106,19 @@ class Result:
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", objective {self.objective:.10g}"
         return f"<dikin.Result: {self.status}{value}, {self.iterations} iterations>"
+
+    def _lines(self) -> Lines:
+        explanation = EXPLANATIONS.get(self.status)
+        lines = {"Status": f"{self.status} ({explanation})" if explanation else self.status}
+        if self.errors and self.objective is not None and self.status != Status.UNBOUNDED:
+            lines["Objective"] = f"{self.objective:.10g}"
+            if self.status != Status.OPTIMAL:
+                lines["Point"] = "feasible" if self.feasible else "not feasible"
+                lines["Bound"] = "none" if self.bound is None else f"{self.bound:.10g}"
+            errors = asdict(self.errors).items()
+            lines["Errors"] = ", ".join(f"{name} {error:.1e}" for name, error in errors)
+        lines["Work"] = f"{self.iterations} iterations of {self.method} in {self.seconds:.3f} s"
+        return list(lines.items())
 
     def __getstate__(self) -> dict[str, Any]:
         return _stored.stamp(asdict(self) | {"status": str(self.status)})

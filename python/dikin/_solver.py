@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from dikin import _core, _stored
-from dikin._arrays import MatrixLike
+from dikin._arrays import MatrixLike, SidesLike
 from dikin._problem import Problem, check_problem
 from dikin._result import Result
 from dikin._solve import pack_options, pack_watchers
@@ -36,10 +36,10 @@ class Solver:
         c: ArrayLike | None = None,
         Q: MatrixLike | None = None,
         A: MatrixLike | None = None,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        row_lower: SidesLike = None,
+        row_upper: SidesLike = None,
+        lower: SidesLike = None,
+        upper: SidesLike = None,
         offset: float | None = None,
     ) -> None:
         """Replace what is given. Matrices may have a new pattern, but not a new shape.

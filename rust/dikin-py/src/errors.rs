@@ -1,7 +1,7 @@
 //! The core's errors as Python exceptions.
 
 use dikin::Error;
-use pyo3::exceptions::{PyOSError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(dikin._errors, NotConvexError);
@@ -11,6 +11,7 @@ pub(crate) fn to_python(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
         Error::NotConvex { .. } => NotConvexError::new_err(message),
+        Error::Memory { .. } => PyMemoryError::new_err(message),
         Error::Read { .. } => ReadError::new_err(message),
         // Given an errno, OSError turns itself into FileNotFoundError and the like.
         Error::Io { path, source, .. } if cfg!(unix) && source.raw_os_error().is_some() => {

@@ -6,6 +6,7 @@ mod basis;
 mod calls;
 mod convex;
 mod errors;
+mod files;
 mod methods;
 mod problem;
 mod result;
@@ -21,7 +22,9 @@ mod _core {
     #[pymodule_export]
     use super::convex::Convex;
     #[pymodule_export]
-    use super::problem::{Problem, Product, read};
+    use super::files::{read, write};
+    #[pymodule_export]
+    use super::problem::{Problem, Product};
     #[pymodule_export]
     use super::solve::{solve, solve_many, solve_product};
     #[pymodule_export]

@@ -1,8 +1,6 @@
 //! A validated problem, held in Rust.
 
-use std::path::PathBuf;
-
-use dikin::{ProblemBuilder, ReadOptions};
+use dikin::ProblemBuilder;
 use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -143,11 +141,4 @@ impl Product {
     fn beta(&self) -> f64 {
         self.0.beta()
     }
-}
-
-#[pyfunction]
-pub(crate) fn read(py: Python, path: PathBuf, relax: bool) -> PyResult<Problem> {
-    let mut options = ReadOptions::default();
-    options.relax = relax;
-    py.detach(|| dikin::read(path, &options)).map(Problem).map_err(to_python)
 }

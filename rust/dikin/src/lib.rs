@@ -32,7 +32,7 @@ mod solver;
 #[cfg(test)]
 mod testing;
 
-pub use io::{ReadOptions, read};
+pub use io::{Format, ReadOptions, read, read_from, read_with_warnings, write};
 pub use linalg::sparse::SparseMatrix;
 pub use problem::basis::{Basis, BasisStatus};
 pub use problem::convex::{ConvexProblem, ConvexSolution, Functions, Stop};

@@ -10,6 +10,8 @@ use crate::problem::solution::Errors;
 const REAL_VIOLATION: f64 = 1e4;
 /// What a solve may make of the rounding in a row's terms.
 const ROUNDING_GROWTH: f64 = 1e3;
+/// A row whose entries and terms are all smaller is judged as if they were scaled up to this.
+const TINY_ROW: f64 = 1e-3;
 /// A dual residual this many times what its own column's terms would allow is real too.
 const REAL_RESIDUAL: f64 = 100.0;
 /// Rounding up to this relative size is accepted even under a tighter tolerance. Beyond it, errors
@@ -53,11 +55,13 @@ pub(crate) struct Examiner<'a> {
     model: &'a Model,
     tolerance: Tolerance,
     rows: Vec<Sum>,
+    /// Made when they are first needed.
+    row_norms: Option<Vec<f64>>,
 }
 
 impl<'a> Examiner<'a> {
     pub(crate) fn new(model: &'a Model, tolerance: Tolerance) -> Self {
-        Self { model, tolerance, rows: vec![Sum::default(); model.rows.len()] }
+        Self { model, tolerance, rows: vec![Sum::default(); model.rows.len()], row_norms: None }
     }
 
     /// Moves x inside its bounds, zeroes multipliers on absent sides, and measures the result.
@@ -119,10 +123,14 @@ impl<'a> Examiner<'a> {
         }
         let (mut primal, mut primal_excess, mut may_hide_violation) = (0.0, 0.0, false);
         let mut has_real_violation = false;
-        for (&Sum { value, size }, row) in self.rows.iter().zip(&model.rows) {
-            let violation = row.excess(value);
+        for (i, (&Sum { value, size }, row)) in self.rows.iter().zip(&model.rows).enumerate() {
+            let (violation, mut allowed) = (row.excess(value), self.tolerance.at(1.0 + size));
+            if size < TINY_ROW && violation > self.tolerance.at(1.0) * size / TINY_ROW {
+                let norm = self.row_norms.get_or_insert_with(|| model.a.row_norms())[i];
+                allowed *= if norm > 0.0 { (norm.max(size) / TINY_ROW).min(1.0) } else { 1.0 };
+            }
             primal = larger(primal, violation);
-            primal_excess = larger(primal_excess, violation / self.tolerance.at(1.0 + size));
+            primal_excess = larger(primal_excess, violation / allowed);
             let (unseen, side) = (violation + f64::EPSILON * size, row.nearest(value).abs());
             let real = REAL_VIOLATION * self.tolerance.at(1.0 + side);
             may_hide_violation |= unseen > real;

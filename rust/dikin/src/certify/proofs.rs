@@ -19,6 +19,8 @@ const MARGIN: f64 = 1e-11;
 const LEAST_VIOLATION: f64 = 1e-10;
 /// Beyond this, a bound times the rounding in its multiplier would drown any margin.
 const HUGE_BOUND: f64 = 1e6;
+/// Beyond this, so would the rounding in a sum itself. A certificate's entries are at most one.
+const HUGE_TERMS: f64 = 1e7;
 /// Entries below this share of the largest may be traces of an iterate rather than part of a proof.
 const TRACE: f64 = 1e-4;
 /// Dropping a trace can expose others. After this many rounds the candidate is given up.
@@ -27,6 +29,13 @@ const MOST_ROUNDS: usize = 30;
 impl Sum {
     fn tolerates(self, leftover: f64) -> bool {
         leftover <= CANCELLATION * self.size
+    }
+
+    /// What rounding may have left of a sum that seems to vanish, where that can be much.
+    fn unseen(self) -> f64 {
+        let is_doubtful =
+            self.size > HUGE_TERMS && (self.size.is_infinite() || self.tolerates(self.value.abs()));
+        if is_doubtful { f64::EPSILON * self.size } else { 0.0 }
     }
 
     fn is_a_margin_over(self, residue: f64) -> bool {
@@ -94,6 +103,10 @@ impl<'a> Prover<'a> {
         for (j, bound) in model.bounds.iter().enumerate() {
             let z = Sum::of(model.a.entries(j).map(|(i, a)| -a * y[i]));
             let side = bound.side(z.value);
+            residue = larger(residue, z.unseen());
+            if z.size < f64::MIN_POSITIVE && model.a.pattern(j).any(|i| y[i] != 0.0) {
+                return Round::Refuted; // its terms have underflowed
+            }
             if side.is_finite() && side.abs() > HUGE_BOUND && z.tolerates(z.value.abs()) {
                 // The proof does without this bound, and must survive it too.
                 margin.value += bound.support(z.value).min(0.0);
@@ -121,10 +134,16 @@ impl<'a> Prover<'a> {
         let model = self.model;
         self.row_sums.fill(Sum::default());
         model.a.triplets().for_each(|(i, j, a)| self.row_sums[i].add(a * d[j]));
+        let underflows = |(_, j, entry): (usize, usize, f64)| {
+            d[j] != 0.0 && (entry * d[j]).abs() < f64::MIN_POSITIVE
+        };
+        if model.a.triplets().chain(model.q.triplets()).any(underflows) {
+            return Round::Refuted;
+        }
         let (mut residue, mut spoilt, mut cleaned) = (0.0, false, false);
         let mut holds = |sum: Sum, allowed: Interval| {
             let leftover = allowed.excess(sum.value);
-            residue = larger(residue, leftover);
+            residue = larger(residue, leftover.max(sum.unseen()));
             spoilt |= !sum.tolerates(leftover);
             sum.tolerates(leftover)
         };

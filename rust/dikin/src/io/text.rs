@@ -1,38 +1,96 @@
-//! From the bytes of a file to text whose lines end in a line feed.
+//! From a stream to text whose lines end in a line feed, within the limits on size.
 
-use std::io::Read;
+use std::io::{self, Read};
 
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
-use super::Flaw;
+use super::notes::Notes;
+use super::{Flaw, ReadOptions};
+use crate::linalg::memory;
 
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+const OTHER_PACKINGS: [(&[u8], &str); 4] =
+    [(b"PK\x03\x04", "zip"), (b"BZh", "bzip2"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd")];
+/// Gzip data may always expand to this, since small models repeat themselves most.
+const FREE_EXPANSION: u64 = 16 << 20;
+/// Bytes that are read between two looks at the limits.
+const CHUNK: u64 = 1 << 20;
+/// Reading takes about this many times the memory of the text.
+const MEMORY_PER_BYTE: f64 = 4.0;
 
-pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String, Flaw> {
-    if bytes.starts_with(&GZIP_MAGIC) {
-        let mut plain = Vec::new();
-        MultiGzDecoder::new(&bytes[..])
-            .read_to_end(&mut plain)
-            .map_err(|error| Flaw { line: None, reason: format!("damaged gzip data: {error}") })?;
-        bytes = plain;
+type Loaded = io::Result<Result<Vec<u8>, Flaw>>;
+
+/// The outer error is the source's own.
+pub(super) fn load(source: impl Read, options: &ReadOptions) -> Loaded {
+    let too_large =
+        format!("it holds over {} bytes: raise max_bytes (--max-bytes)", options.max_bytes);
+    let packed = match read_at_most(source, options.max_bytes, &too_large)? {
+        Ok(bytes) if bytes.starts_with(GZIP_MAGIC) => bytes,
+        other => return Ok(other),
+    };
+    let expanded = (packed.len() as u64).saturating_mul(options.max_expansion).max(FREE_EXPANSION);
+    let too_expanded = format!(
+        "its gzip data expands over {} times: raise max_expansion (--max-expansion)",
+        options.max_expansion
+    );
+    let (most, reason) = (options.max_bytes, too_large).min((expanded, too_expanded));
+    let plain = read_at_most(MultiGzDecoder::new(&packed[..]), most, &reason);
+    Ok(plain.unwrap_or_else(|error| Err(Flaw::of_file(format!("damaged gzip data: {error}")))))
+}
+
+fn read_at_most(mut source: impl Read, most: u64, reason: &str) -> Loaded {
+    let mut bytes = Vec::new();
+    while source.by_ref().take(CHUNK).read_to_end(&mut bytes)? > 0 {
+        if bytes.len() as u64 > most {
+            return Ok(Err(Flaw::of_file(reason)));
+        }
+        if (bytes.capacity() - bytes.len()) < CHUNK as usize
+            && !memory::fits(MEMORY_PER_BYTE * bytes.len() as f64)
+        {
+            return Ok(Err(Flaw::of_file("it is too large for the memory that is free")));
+        }
     }
+    Ok(Ok(bytes))
+}
+
+pub(super) fn decode(
+    bytes: Vec<u8>,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<String, Flaw> {
+    if let Some((_, packing)) = OTHER_PACKINGS.iter().find(|known| bytes.starts_with(known.0)) {
+        return Err(Flaw::of_file(format!("it is packed by {packing}: unpack it, or use gzip")));
+    }
+    let decoded = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
     let mut text = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes),
-        // Numbers and keywords are ASCII in every code page, and Latin-1 keeps names distinct.
-        _ => String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&b| char::from(b)).collect()),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(Flaw::of_file("it is UTF-32: save it as UTF-8"));
+        }
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decoded(UTF_16LE, &bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decoded(UTF_16BE, &bytes),
+        // Numbers and keywords are ASCII in every code page, and this one keeps names distinct.
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            notes.add("it is not UTF-8, so its names are read as Windows-1252");
+            let bytes = error.as_bytes();
+            let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+            WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+        }),
     };
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
+    // DOS marks the end of a file, and some transfers pad it.
+    text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
     if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    }
+    if text.len() as u64 > options.max_line
+        && let Some(at) = text.lines().position(|line| line.len() as u64 > options.max_line)
+    {
+        let reason =
+            format!("it is over {} bytes long: raise max_line (--max-line)", options.max_line);
+        return Err(Flaw { line: Some(at + 1), reason });
     }
     Ok(text)
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

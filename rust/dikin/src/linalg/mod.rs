@@ -5,6 +5,7 @@ pub(crate) mod inverse;
 pub(crate) mod kkt;
 pub(crate) mod ldl;
 pub(crate) mod lu;
+pub(crate) mod memory;
 pub(crate) mod ordering;
 pub(crate) mod qr;
 pub(crate) mod root;
@@ -20,11 +21,16 @@ pub(crate) struct Halt;
 /// Long computations beat this now and then, so that limits and interrupts reach them.
 pub(crate) trait Pulse {
     fn beat(&mut self) -> Result<(), Halt>;
+
+    /// Hears that work is about to halt for want of this many bytes.
+    fn lack_memory(&mut self, _bytes: f64) {}
 }
 
 /// The pulse of work that nothing can stop.
+#[cfg(test)]
 pub(crate) struct Unstoppable;
 
+#[cfg(test)]
 impl Pulse for Unstoppable {
     fn beat(&mut self) -> Result<(), Halt> {
         Ok(())

@@ -5,13 +5,15 @@ use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 
 use super::sparse::SparseMatrix;
-use super::{Halt, Pulse};
+use super::{Halt, Pulse, memory};
 
 /// Marks an index that is absent.
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// AMD indexes its work space, about 2.4 times the edges, with 31 bits.
 const MOST_EDGES: usize = 1 << 29;
+/// The edges may double before the next look at the memory, and that work space comes on top.
+const BYTES_PER_EDGE: f64 = 28.0;
 
 /// An order that starts with `first` and goes on by approximate minimum degree on what their
 /// elimination leaves. Two of `first` may be adjacent only if one has no other neighbour.
@@ -27,7 +29,7 @@ pub(crate) fn minimum_degree(
 
     // The upper triangle of the Schur complement.
     let (mut starts, mut edges) = (vec![0_u32], Vec::with_capacity(matrix.nnz() / 2));
-    let mut seen = vec![NONE; rest.len()];
+    let (mut seen, mut checked_edges) = (vec![NONE; rest.len()], matrix.nnz());
     for (at, &node) in rest.iter().enumerate() {
         let (at, node) = (at as u32, node as usize);
         let mut link = |other: u32| {
@@ -43,6 +45,10 @@ pub(crate) fn minimum_degree(
                 other => link(other),
             }
         }
+        if edges.len() > 2 * checked_edges {
+            checked_edges = edges.len();
+            memory::reserve(BYTES_PER_EDGE * checked_edges as f64, pulse)?;
+        }
         if edges.len() > MOST_EDGES {
             return Ok([first, &rest].concat());
         }
@@ -56,8 +62,8 @@ pub(crate) fn minimum_degree(
     let size = rest.len();
     let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &edges);
     let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
-    let mut memory = MemBuffer::new(amd::order_scratch::<u32>(size, edges.len()));
-    let stack = MemStack::new(&mut memory);
+    let mut buffer = MemBuffer::new(amd::order_scratch::<u32>(size, edges.len()));
+    let stack = MemStack::new(&mut buffer);
     if amd::order(&mut order, &mut inverse, pattern, amd::Control::default(), stack).is_err() {
         return Ok([first, &rest].concat());
     }

@@ -33,6 +33,13 @@ pub enum Error {
         /// What is wrong.
         reason: String,
     },
+    /// A factorization would not fit in the memory that is free.
+    #[error("a factorization would take {:.1} GB, which is more memory than is free", *bytes as f64 / 1e9)]
+    #[non_exhaustive]
+    Memory {
+        /// What it would take.
+        bytes: u64,
+    },
     /// A file could not be opened or read.
     #[error("{}: {source}", path.display())]
     #[non_exhaustive]

@@ -1,12 +1,12 @@
 //! Checks that Q is symmetric and convex.
 
 use super::error::Error;
-use crate::linalg::Unstoppable;
 use crate::linalg::dense::PivotGuard;
 use crate::linalg::kkt::{Blocks, Kkt, Regularization};
 use crate::linalg::root::Root;
 use crate::linalg::sparse::SparseMatrix;
 use crate::linalg::vector::norm_inf;
+use crate::linalg::{Halt, Pulse};
 
 /// Mirror entries may differ by this share of their size: single precision's rounding.
 const ASYMMETRY: f64 = 1e-6;
@@ -90,15 +90,31 @@ pub(super) fn check_convex(q: &SparseMatrix, maximize: bool) -> Result<(), Error
     let mut scaled = q.clone();
     scaled.scale(|i, j| scales[i] * scales[j]);
     let no_rows = SparseMatrix::zeros(0, q.ncols());
-    let lost_pivots = Kkt::new(&scaled, &no_rows, Some(1), &mut Unstoppable).and_then(|mut kkt| {
+    let mut shortage = Shortage::default();
+    let lost_pivots = Kkt::new(&scaled, &no_rows, Some(1), &mut shortage).and_then(|mut kkt| {
         for (j, theta) in kkt.theta().iter_mut().enumerate() {
             *theta = ROUNDING * weight(&scaled, j) + 2.0 * NOISE * (root * scales[j]).powi(2);
         }
         let guard = PivotGuard { noise: 0.0, replacement: f64::INFINITY };
-        kkt.factor(Regularization { shifts: Blocks::default(), guard }, &mut Unstoppable)
+        kkt.factor(Regularization { shifts: Blocks::default(), guard }, &mut Shortage::default())
     });
     match lost_pivots {
         Ok(0) => Ok(()),
+        Err(Halt) => Err(Error::Memory { bytes: shortage.0 as u64 }),
         _ => refuse("it has an eigenvalue of the other sign, larger than rounding explains".into()),
+    }
+}
+
+/// The bytes whose lack has halted the check. Nothing else does.
+#[derive(Default)]
+struct Shortage(f64);
+
+impl Pulse for Shortage {
+    fn beat(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn lack_memory(&mut self, bytes: f64) {
+        self.0 = bytes;
     }
 }

@@ -58,6 +58,7 @@ pub fn solve_convex(
     // However it ends, the ledger and the oracle know why.
     let _ =
         pursue(set, settings.x0.as_ref().unwrap_or(&problem.x0), method, &mut oracle, &mut ledger);
+    ledger.watch.check_memory()?;
     if oracle.is_stopped {
         ledger.watch.ending = Some(Status::Stopped);
     }

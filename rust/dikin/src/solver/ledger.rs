@@ -216,6 +216,10 @@ impl Pulse for Ledger<'_, '_> {
     fn beat(&mut self) -> Result<(), Halt> {
         self.watch.beat()
     }
+
+    fn lack_memory(&mut self, bytes: f64) {
+        self.watch.lack_memory(bytes);
+    }
 }
 
 impl Onlooker for Ledger<'_, '_> {}

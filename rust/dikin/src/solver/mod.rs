@@ -63,6 +63,7 @@ fn solve_from(
     if settings.vertex || matches!(settings.method, Method::Simplex(_)) {
         run.move_to_vertex();
     }
+    run.watch.check_memory()?;
     let status = run.status();
     Ok(run.into_solution(status))
 }

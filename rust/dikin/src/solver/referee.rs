@@ -144,6 +144,10 @@ impl Pulse for Referee<'_, '_, '_, '_> {
     fn beat(&mut self) -> Result<(), Halt> {
         self.run.watch.beat()
     }
+
+    fn lack_memory(&mut self, bytes: f64) {
+        self.run.watch.lack_memory(bytes);
+    }
 }
 
 impl PivotMonitor for Referee<'_, '_, '_, '_> {

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::hooks::Hooks;
 use crate::linalg::{Halt, Pulse};
 use crate::methods::simplex::Onlooker;
+use crate::problem::error::Error;
 use crate::problem::methods::Method;
 use crate::problem::settings::Settings;
 use crate::problem::solution::{Counts, Errors, Iterate, Solution, Status};
@@ -24,6 +25,8 @@ pub(super) struct Watch<'a> {
     pub(super) iterations: usize,
     /// The limit or the hook that ended the solve.
     pub(super) ending: Option<Status>,
+    /// The bytes whose lack ended it.
+    lacking: Option<f64>,
     shown: Option<usize>,
     needs_heading: bool,
 }
@@ -38,6 +41,7 @@ impl<'a> Watch<'a> {
             max_iter: settings.max_iter.unwrap_or(usize::MAX),
             next_interrupt_check: INTERRUPT_PERIOD,
             iterations: 0,
+            lacking: None,
             shown: None,
             needs_heading: true,
         }
@@ -65,6 +69,10 @@ impl<'a> Watch<'a> {
             iterations: self.iterations,
             seconds: self.seconds(),
         }
+    }
+
+    pub(super) fn check_memory(&self) -> Result<(), Error> {
+        self.lacking.map_or(Ok(()), |bytes| Err(Error::Memory { bytes: bytes as u64 }))
     }
 
     pub(super) fn has_callback(&self) -> bool {
@@ -132,6 +140,10 @@ impl Pulse for Watch<'_> {
             self.next_interrupt_check = self.seconds() + INTERRUPT_PERIOD;
         }
         self.ending.map_or(Ok(()), |_| Err(Halt))
+    }
+
+    fn lack_memory(&mut self, bytes: f64) {
+        (self.lacking, self.ending) = (Some(bytes), Some(Status::Stopped));
     }
 }
 

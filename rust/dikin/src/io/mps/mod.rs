@@ -2,10 +2,14 @@
 
 mod fields;
 mod records;
+mod writer;
 
-use self::fields::{Layout, is_comment, quoted};
+use self::fields::{Layout, is_comment};
 use self::records::Records;
-use super::{Flaw, ReadOptions};
+pub(super) use self::writer::write;
+use super::notes::{Notes, TITLE};
+use super::words::quoted;
+use super::{Flaw, MOST_TITLE_LINES, ReadOptions};
 use crate::problem::ProblemBuilder;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,32 +55,72 @@ const SECTIONS: [(&str, Section); 22] = [
     ("ENDATA", Section::End),
 ];
 
+pub(super) fn opens_section(line: &str) -> bool {
+    matches!(header(line, None), Some((Section::Name | Section::Sense, _)))
+}
+
+pub(super) fn opens_rows(line: &str) -> bool {
+    header(line, None) == Some((Section::Rows, None))
+}
+
+/// A line that gives the sense, in a spelling that is not known, must not be skipped.
+fn is_title(line: &str) -> bool {
+    let starts_with =
+        |word: &str| line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    !(starts_with("OBJ") || (starts_with("MAX") && !line.contains(' ')))
+}
+
 /// Reads the text as free MPS, and failing that as fixed MPS.
-pub(super) fn parse(text: &str, options: &ReadOptions) -> Result<ProblemBuilder, Flaw> {
-    parse_as(Layout::Free, text, options).or_else(|free| {
+pub(super) fn parse(
+    text: &str,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<ProblemBuilder, Flaw> {
+    parse_as(Layout::Free, text, options, notes).or_else(|free| {
         // The reading that got further is the one that was meant.
-        parse_as(Layout::Fixed, text, options)
+        parse_as(Layout::Fixed, text, options, notes)
             .map_err(|fixed| if fixed.line > free.line { fixed } else { free })
     })
 }
 
-fn parse_as(layout: Layout, text: &str, options: &ReadOptions) -> Result<ProblemBuilder, Flaw> {
-    let mut records = Records::new(options.relax);
+fn parse_as(
+    layout: Layout,
+    text: &str,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<ProblemBuilder, Flaw> {
+    let (mut records, mut titles) = (Records::new(options.relax, notes.clone()), 0);
     let (mut section, mut fields, mut last_line) = (None, Vec::new(), None);
-    for (line, number) in text.lines().zip(1..) {
-        last_line = Some(number);
+    let mut lines = text.lines().zip(1..);
+    while let Some((line, number)) = lines.next() {
+        (last_line, records.notes.line) = (Some(number), number);
         // Names may start with a star, so an indented comment needs a space after its own.
         let content = line.trim_ascii();
         if line.starts_with('*') || matches!(content, "" | "*") || content.starts_with("* ") {
+            if section.is_none() && content.eq_ignore_ascii_case("*SENSE:Maximize") {
+                records.maximizing_comment = Some(number);
+            }
             continue;
         }
         let flaw = |reason| Flaw { line: Some(number), reason };
         if let Some((next, argument)) = header(line, section) {
             if next == Section::End {
-                return records.finish().map_err(flaw);
+                // Some files hold their Q in a second part, which must not be lost.
+                if let Some((_, number)) = lines.find(|later| header(later.0, None).is_some()) {
+                    return Err(Flaw {
+                        line: Some(number),
+                        reason: "a section follows ENDATA: move it before".into(),
+                    });
+                }
+                let parts = records.finish().map_err(flaw)?;
+                *notes = records.notes;
+                return Ok(parts);
             }
             section = Some(next);
             start_section(&mut records, next, argument).map_err(flaw)?;
+        } else if section.is_none() && titles < MOST_TITLE_LINES && is_title(content) {
+            titles += 1;
+            records.notes.add(TITLE);
         } else {
             let layout = if section == Some(Section::Sense) { Layout::Free } else { layout };
             layout.split(line, &mut fields).map_err(flaw)?;
@@ -100,8 +144,13 @@ fn header(line: &str, current: Option<Section>) -> Option<(Section, Option<&str>
     let argument = words.next().filter(|word| !is_comment(word) || section == Section::Triangle);
     // Free files may start records in the first column, with a name such as RHS.
     let is_record = match section {
-        Section::Name => current
-            .is_some_and(|current| !matches!(current, Section::Sense | Section::ObjectiveName)),
+        Section::Name => current.is_some_and(|current| {
+            !matches!(current, Section::Name | Section::Sense | Section::ObjectiveName)
+        }),
+        // A title may start with a word that is a keyword.
+        _ if current.is_none() && !matches!(section, Section::Sense | Section::ObjectiveName) => {
+            argument.is_some()
+        }
         Section::Rhs | Section::Ranges | Section::Bounds => {
             argument.is_some() && words.next().is_some()
         }

@@ -1,9 +1,12 @@
 //! The meaning of each kind of MPS record.
 
 use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
 
-use super::fields::{finite_number, is_comment, number, quoted};
+use foldhash::{HashMap, HashSet};
+
+use super::fields::is_comment;
+use crate::io::notes::Notes;
+use crate::io::words::{INTEGERS, check_attainable, finite_number, number, quoted};
 use crate::linalg::sparse::SparseMatrix;
 use crate::problem::model::Interval;
 use crate::problem::{INFINITE_SIDE, Problem, ProblemBuilder};
@@ -52,12 +55,21 @@ struct Column<'a> {
     upper: Option<f64>,
     /// The set that its bounds came from.
     set: Option<&'a str>,
+    /// Where it last got a bound, or else where it was declared.
+    line: usize,
+    is_integer: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Records<'a> {
     relax: bool,
-    maximize: bool,
+    pub(super) notes: Notes,
+    /// The sense, if a section has given it, and what a comment of PuLP's says.
+    maximize: Option<bool>,
+    pub(super) maximizing_comment: Option<usize>,
+    is_in_integers: bool,
+    /// The names of the first sets of right-hand sides and of ranges.
+    sets: [Option<&'a str>; 2],
     objective_name: Option<&'a str>,
     has_objective: bool,
     negated_offset: Option<f64>,
@@ -73,8 +85,8 @@ pub(super) struct Records<'a> {
 }
 
 impl<'a> Records<'a> {
-    pub(super) fn new(relax: bool) -> Self {
-        Self { relax, ..Self::default() }
+    pub(super) fn new(relax: bool, notes: Notes) -> Self {
+        Self { relax, notes, ..Self::default() }
     }
 
     /// Opens a section of quadratic terms, which belong to the objective unless `row` says otherwise.
@@ -98,11 +110,11 @@ impl<'a> Records<'a> {
 
     pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
         let [word] = exactly(fields, "MIN or MAX")?;
-        self.maximize = match word.to_ascii_uppercase().as_str() {
+        self.maximize = Some(match word.to_ascii_uppercase().as_str() {
             "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
             "MIN" | "MINIMIZE" | "MINIMISE" => false,
             _ => return Err(format!("expected MIN or MAX, found {}", quoted(word))),
-        };
+        });
         Ok(())
     }
 
@@ -134,6 +146,7 @@ impl<'a> Records<'a> {
             self.has_objective = true;
         } else {
             slot.insert(Role::Spare);
+            self.notes.add("a further N row is dropped, with its entries");
         }
         Ok(())
     }
@@ -142,6 +155,7 @@ impl<'a> Records<'a> {
         if let [.., marker, kind] = fields
             && marker.eq_ignore_ascii_case("'MARKER'")
         {
+            self.is_in_integers = kind.eq_ignore_ascii_case("'INTORG'");
             return match kind.to_ascii_uppercase().as_str() {
                 "'INTORG'" => self.allow_integers(),
                 "'INTEND'" => Ok(()),
@@ -153,7 +167,16 @@ impl<'a> Records<'a> {
         let j = match self.columns.last() {
             Some(last) if last.name == name => self.columns.len() - 1,
             _ => *self.column_index.entry(name).or_insert_with(|| {
-                self.columns.push(Column { name, cost: 0.0, lower: None, upper: None, set: None });
+                let (line, is_integer) = (self.notes.line, self.is_in_integers);
+                self.columns.push(Column {
+                    name,
+                    cost: 0.0,
+                    lower: None,
+                    upper: None,
+                    set: None,
+                    line,
+                    is_integer,
+                });
                 self.columns.len() - 1
             }),
         };
@@ -167,13 +190,16 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    pub(super) fn rhs(&mut self, fields: &[&str]) -> Result<(), String> {
-        for (role, value) in self.pairs_of_set(fields)?.into_iter().flatten() {
+    pub(super) fn rhs(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        for (role, value) in self.pairs_of_set(fields, 0)?.into_iter().flatten() {
             match role {
                 Role::Objective if value.is_infinite() => {
                     return Err("the objective's constant is not finite".into());
                 }
                 Role::Objective => {
+                    if value != 0.0 {
+                        self.notes.add("the objective's right-hand side is its constant, negated; some solvers keep the sign");
+                    }
                     set_once(&mut self.negated_offset, value, "objective", "right-hand sides")?
                 }
                 Role::Constraint(i) => {
@@ -187,8 +213,8 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    pub(super) fn range(&mut self, fields: &[&str]) -> Result<(), String> {
-        for (role, value) in self.pairs_of_set(fields)?.into_iter().flatten() {
+    pub(super) fn range(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        for (role, value) in self.pairs_of_set(fields, 1)?.into_iter().flatten() {
             if let Role::Constraint(i) = role {
                 let row = &mut self.rows[i];
                 set_once(&mut row.range, value, row.name, "ranges")?;
@@ -242,8 +268,8 @@ impl<'a> Records<'a> {
         if overwrites && set.zip(column.set).is_some_and(|(new, old)| new != old) {
             return Err(format!("column {} has bounds in two sets: keep one", quoted(name)));
         }
-        (column.lower, column.upper, column.set) =
-            (lower.or(column.lower), upper.or(column.upper), set);
+        (column.lower, column.upper, column.set, column.line) =
+            (lower.or(column.lower), upper.or(column.upper), set, self.notes.line);
         check_attainable(Interval::new(lower.unwrap_or(0.0), upper.unwrap_or(0.0)), name)
     }
 
@@ -266,7 +292,8 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(self) -> Result<ProblemBuilder, String> {
+    pub(super) fn finish(&mut self) -> Result<ProblemBuilder, String> {
+        self.note_disputed_defaults();
         if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
             return Err(format!("OBJNAME names {}, which is not an N row", quoted(name)));
         }
@@ -287,16 +314,35 @@ impl<'a> Records<'a> {
             .lower(columns.iter().map(lower).collect())
             .upper(columns.iter().map(|column| column.upper.unwrap_or(f64::INFINITY)).collect())
             .offset(0.0 - self.negated_offset.unwrap_or(0.0))
-            .maximize(self.maximize)
+            .maximize(self.maximize.unwrap_or(self.maximizing_comment.is_some()))
             .row_names(rows.iter().map(|row| row.name.into()).collect())
             .column_names(columns.iter().map(|column| column.name.into()).collect()))
+    }
+
+    fn note_disputed_defaults(&mut self) {
+        if let Some(line) = self.maximizing_comment.filter(|_| self.maximize.is_none()) {
+            self.notes
+                .add_at(line, "PuLP's comment makes this a maximization; other solvers ignore it");
+        }
+        for Column { lower, upper, is_integer, line, .. } in &self.columns {
+            let text = match (lower, upper) {
+                (None, Some(..0.0)) => {
+                    "a negative upper bound makes the lower one -inf; some solvers keep it at 0"
+                }
+                (None, None) if *is_integer => {
+                    "an integer variable without bounds is unbounded above; some solvers make it binary"
+                }
+                _ => continue,
+            };
+            self.notes.add_at(*line, text);
+        }
     }
 
     fn allow_integers(&self) -> Result<(), String> {
         if self.relax {
             return Ok(());
         }
-        Err("integer variables are not supported: use relax=True (--relax) to solve the continuous relaxation".into())
+        Err(INTEGERS.into())
     }
 
     fn column_named(&self, name: &str) -> Result<usize, String> {
@@ -332,8 +378,11 @@ impl<'a> Records<'a> {
     }
 
     /// The same after the name of a set, which may be missing.
-    fn pairs_of_set(&self, fields: &[&str]) -> Result<Pairs, String> {
+    fn pairs_of_set(&mut self, fields: &[&'a str], section: usize) -> Result<Pairs, String> {
         let named = self.pairs(fields.get(1..).unwrap_or_default(), number);
+        if named.is_ok() && *self.sets[section].get_or_insert(fields[0]) != fields[0] {
+            self.notes.add("a second set is read as well; some solvers read only the first");
+        }
         named.or_else(|reason| {
             self.pairs(fields, number)
                 .map_err(|other| if fields.len().is_multiple_of(2) { other } else { reason })
@@ -349,13 +398,6 @@ fn exactly<'a, const N: usize>(fields: &[&'a str], expected: &str) -> Result<[&'
         Some((wanted, rest)) if rest.first().is_none_or(|field| is_comment(field)) => Ok(*wanted),
         _ => Err(format!("expected {expected}, found {}", quoted(&fields.join(" ")))),
     }
-}
-
-fn check_attainable(sides: Interval, name: &str) -> Result<(), String> {
-    if sides.lower >= INFINITE_SIDE || sides.upper <= -INFINITE_SIDE {
-        return Err(format!("{} would have to be infinite", quoted(name)));
-    }
-    Ok(())
 }
 
 fn set_once(slot: &mut Option<f64>, value: f64, row: &str, what: &str) -> Result<(), String> {

@@ -91,6 +91,10 @@ impl DenseKkt {
         }
     }
 
+    pub(super) fn bytes(plan: &Elimination) -> f64 {
+        8.0 * (plan.dense_entries() + (plan.kept as f64).powi(2))
+    }
+
     pub(super) fn kept(&self) -> usize {
         self.factor.nrows()
     }

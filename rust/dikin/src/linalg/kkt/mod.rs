@@ -120,7 +120,10 @@ impl<'a> Kkt<'a> {
     ) -> Result<Self, Halt> {
         let plans = Elimination::all(q, a);
         let (form, factor, tree) = match dense_plan(q, a, &plans) {
-            Some(plan) => (plan.form, Factor::Dense(DenseKkt::new(q, a, plan, threads)), None),
+            Some(plan) => {
+                crate::linalg::memory::reserve(DenseKkt::bytes(plan), pulse)?;
+                (plan.form, Factor::Dense(DenseKkt::new(q, a, plan, threads)), None)
+            }
             None => {
                 let matrix = off_diagonal(q, a);
                 let (form, tree) = cheapest_order(&matrix, &plans, pulse)?;

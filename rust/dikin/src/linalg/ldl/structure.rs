@@ -6,7 +6,11 @@ use super::partition::Partition;
 use super::tree::Tree;
 use crate::linalg::ordering::{NONE, invert};
 use crate::linalg::sparse::{SparseMatrix, offsets};
-use crate::linalg::{Halt, Pulse};
+use crate::linalg::{Halt, Pulse, memory};
+
+/// For each entry, with its share of the indices.
+const SIMPLICIAL_BYTES: f64 = 20.0;
+const PANEL_BYTES: f64 = 9.0;
 
 /// An entry of a simplicial column, seen from its row.
 #[derive(Clone, Copy)]
@@ -63,6 +67,13 @@ impl Structure {
             lengths[position[v as usize] as usize] = below as usize;
         });
         let starts = offsets(lengths[..simplicial].iter().copied());
+        let panel_entries = partition.panel_starts.windows(2).map(|span| {
+            (span[1] - span[0]) as f64 * (span[1] - span[0] + lengths[span[1] - 1]) as f64
+        });
+        memory::reserve(
+            SIMPLICIAL_BYTES * starts[simplicial] as f64 + PANEL_BYTES * panel_entries.sum::<f64>(),
+            pulse,
+        )?;
         let mut next = starts.clone();
         let mut rows = vec![0; starts[simplicial]];
         let mut rows_of_panel = vec![Vec::new(); partition.continues.len()];

@@ -253,6 +253,10 @@ impl Pulse for Round<'_, '_> {
     fn beat(&mut self) -> Result<(), Halt> {
         self.monitor.beat()
     }
+
+    fn lack_memory(&mut self, bytes: f64) {
+        self.monitor.lack_memory(bytes);
+    }
 }
 
 impl Monitor for Round<'_, '_> {

@@ -13,8 +13,8 @@ pub(crate) use self::differences::Order;
 pub(crate) use self::oracle::{Kind, Oracle};
 use super::simplex::Onlooker;
 use crate::certify::{Combination, Tangent};
-use crate::linalg::Halt;
 use crate::linalg::vector::{dot_with_size, larger, norm_inf};
+use crate::linalg::{Halt, memory};
 use crate::problem::INFINITE_SIDE;
 use crate::problem::model::{Model, Point};
 use crate::problem::settings::Tolerance;
@@ -25,6 +25,8 @@ const NONCONVEX: f64 = 1e-9;
 const NONCONVEX_BY_DIFFERENCES: f64 = 1e-6;
 /// A step that changes a row by less than this share of their sizes runs along it.
 const PARALLEL: f64 = 1e-12;
+/// The metric, its factors and the subproblem take about this many matrices of the order of x.
+const SQUARE_MATRICES: f64 = 12.0;
 /// A step to a point without finite derivatives is halved at most this often.
 const MOST_RETREATS: usize = 30;
 
@@ -83,6 +85,8 @@ impl<'a, 'f> Site<'a, 'f> {
         (kind, objectives): (Kind, usize),
         here: Sample,
     ) -> Result<Self, Halt> {
+        let n = here.x.len() as f64;
+        memory::reserve(8.0 * n * (here.values.len() as f64 + SQUARE_MATRICES * n), scribe)?;
         let slopes = DMatrix::zeros(here.x.len(), here.values.len());
         let mut site = Self {
             oracle,

@@ -1,0 +1,1 @@
+"""The builder: named variables and NumPy-style expressions, compiled to the problem classes."""

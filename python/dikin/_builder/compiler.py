@@ -1,0 +1,177 @@
+"""From a model to one of the problem classes."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+
+from dikin._arrays import Vector
+from dikin._builder.atoms import Largest, Products
+from dikin._builder.expression import Constraint, Variable
+from dikin._builder.terms import Terms
+from dikin._errors import NotConvexError
+from dikin._problem import Problem
+from dikin._product import ProductProblem
+from dikin._stored import Stored
+
+if TYPE_CHECKING:
+    from dikin._builder.model import Model
+
+ALLOWED = (
+    "an objective is linear, convex quadratic, a largest entry that is minimized, "
+    "or one product of two affine functions"
+)
+
+
+class Compiled(Stored):
+    """A model as it stood, and where each of its parts is in the problem.
+
+    After the model's own columns and rows come a level for each largest entry, and its rows.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.parts, self.maximize = model, dict(model._parts), model._maximize
+        self.spans: dict[str, slice] = {}
+        # The problem's column for each of the model's, or -1.
+        self.columns = np.full(model._width, -1)
+        self.n = m = 0
+        for name, part in self.parts.items():
+            if isinstance(part, Variable):
+                self.spans[name] = slice(self.n, self.n + part.size)
+                self.columns[part._columns] = np.arange(self.n, self.n + part.size)
+                self.n += part.size
+            else:
+                self.spans[name] = slice(m, m + len(part._terms))
+                m += len(part._terms)
+        for constraint in self.of_kind(Constraint):
+            self._check(constraint)
+
+        objective = model._objective
+        self.weights = np.bincount(objective.columns, objective.values, model._width).astype(float)
+        self.offset = float(objective.constant[0])
+        self.factors = self._factors([atom for atom in model._atoms if isinstance(atom, Products)])
+        self.level_rows = self._levels([atom for atom in model._atoms if isinstance(atom, Largest)])
+
+    def of_kind(self, kind: type) -> list[Any]:
+        return [part for part in self.parts.values() if isinstance(part, kind)]
+
+    def problem(self, names: bool) -> Problem | ProductProblem:
+        variables, constraints = self.of_kind(Variable), self.of_kind(Constraint)
+        rows = Terms.stacked([*(constraint._terms for constraint in constraints), self.level_rows])
+        levels = np.full(self.n - sum(variable.size for variable in variables), np.inf)
+        sides = -self.level_rows.constant
+        common: dict[str, Any] = {
+            "A": self._matrix(rows).tocsc(),
+            "row_lower": np.concatenate(
+                [*(c._lower for c in constraints), np.full_like(sides, -np.inf)]
+            ),
+            "row_upper": np.concatenate([*(c._upper for c in constraints), sides]),
+            "lower": np.concatenate([*(variable._lower for variable in variables), -levels]),
+            "upper": np.concatenate([*(variable._upper for variable in variables), levels]),
+            "maximize": self.maximize,
+        }
+        if names:
+            common["column_names"] = _names(variables, "_level", len(levels))
+            common["row_names"] = _names(constraints, "_piece", len(sides))
+
+        c, (left, right, is_square) = np.zeros(self.n), self.factors
+        c[self.columns[self.columns >= 0]] = self.weights[self.columns >= 0]
+        if not len(left):
+            return Problem(c, offset=self.offset, **common)
+        L, R = self._matrix(left).tocsr(), self._matrix(right).tocsr()
+        if len(left) == 1 and not (is_square or c.any() or self.offset or len(levels)):
+            return ProductProblem(
+                L.toarray(), R.toarray(), left.constant[0], right.constant[0], **common
+            )
+        half, c = L.T @ R, c + L.T @ right.constant + R.T @ left.constant
+        offset = self.offset + float(left.constant @ right.constant)
+        try:
+            return Problem(c, Q=half + half.T, offset=offset, **common)
+        except NotConvexError as error:
+            raise NotConvexError(f"{error}; {ALLOWED}") from None
+
+    def values(self, x: Vector) -> Vector:
+        """Of all the model's columns. Those of later variables are NaN."""
+        values = np.full(self.model._width, np.nan)
+        for variable in self.of_kind(Variable):
+            values[variable._columns] = x[self.spans[variable.name]]
+        for atom in self.model._atoms:
+            values[atom.columns] = atom.at(values)
+        return values
+
+    def _matrix(self, terms: Terms) -> coo_array:
+        kept: slice | NDArray[np.bool_] = slice(None) if terms.values.all() else terms.values != 0
+        places = terms.rows[kept], self.columns[terms.columns[kept]]
+        return coo_array((terms.values[kept], places), shape=(len(terms), self.n))
+
+    def _is_affine(self, terms: Terms) -> bool:
+        return not terms.values[self.columns[terms.columns] < 0].any()
+
+    def _check(self, constraint: Constraint) -> None:
+        terms = constraint._terms
+        if not self._is_affine(terms):
+            raise ValueError(f"constraint {constraint.name!r}: must be linear")
+        if np.isnan(terms.constant).any() or not np.isfinite(terms.values).all():
+            raise ValueError(
+                f"constraint {constraint.name!r}: has a NaN or an infinite coefficient"
+            )
+
+    def _factors(self, atoms: list[Products]) -> tuple[Terms, Terms, bool]:
+        """The objective's products, with their weights, and whether all are convex squares."""
+        lefts, rights, are_squares = [], [], True
+        for atom in atoms:
+            weights = self.weights[atom.columns]
+            if len(used := np.flatnonzero(weights)):
+                lefts.append(atom.left.take(used).times(weights[used]))
+                rights.append(atom.right.take(used))
+                are_squares &= atom.left is atom.right and not self._falls(weights).any()
+        left, right = Terms.stacked(lefts), Terms.stacked(rights)
+        if not (self._is_affine(left) and self._is_affine(right)):
+            raise NotConvexError(f"a factor of a product is not affine; {ALLOWED}")
+        return left, right, are_squares
+
+    def _falls(self, weights: Vector) -> NDArray[np.bool_]:
+        return weights > 0 if self.maximize else weights < 0
+
+    def _levels(self, atoms: list[Largest]) -> Terms:
+        """Gives a column to each largest entry in use. Returns the rows piece - level ≤ 0."""
+        is_variable, is_used, is_concave = (
+            self.columns >= 0,
+            self.weights != 0,
+            self._falls(self.weights),
+        )
+        is_largest, rows = np.zeros_like(is_used), []
+        for atom in atoms:
+            is_largest[atom.columns] = True
+        for atom in reversed(atoms):
+            if not len(used := np.flatnonzero(is_used[atom.columns])):
+                continue
+            pieces = atom.pieces.take((used[:, None] * atom.group + np.arange(atom.group)).ravel())
+            inner = pieces.columns[pieces.values != 0]
+            if is_concave[atom.columns].any() or not (is_variable | is_largest)[inner].all():
+                raise NotConvexError(
+                    f"a max, min or abs is used the wrong way round, or holds a product; {ALLOWED}"
+                )
+            is_used[inner], is_concave[pieces.columns[pieces.values < 0]] = True, True
+            levels = atom.columns.start + used
+            self.columns[levels] = self.n + np.arange(len(used))
+            self.n += len(used)
+            places, count = np.arange(len(pieces)), len(pieces)
+            rows.append(
+                pieces.plus(
+                    Terms(places, levels.repeat(atom.group), -np.ones(count), np.zeros(count))
+                )
+            )
+        return Terms.stacked(rows)
+
+
+def _names(parts: list[Any], extra: str, count: int) -> list[str]:
+    names: list[str] = []
+    for name, shape in [*((part.name, part.shape) for part in parts), (extra, (count,))]:
+        indices = map(",".join, product(*(map(str, range(length)) for length in shape)))
+        names += [f"{name}[{index}]" for index in indices] if shape else [name]
+    return names

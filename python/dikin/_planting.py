@@ -1,0 +1,204 @@
+"""Problems whose outcome is known by construction.
+
+The data are small integers, so that the planted facts hold exactly, and so that ties, dependent
+rows and the patterns that presolve looks for are common. Every choice is read from a byte, and a
+smaller byte gives a simpler problem.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dikin._arrays import Vector
+from dikin._problem import Problem
+from dikin._product import ProductProblem
+from dikin._result import Status
+
+Bytes: TypeAlias = NDArray[np.uint8]
+Sides: TypeAlias = tuple[Vector, Vector]
+
+# The bytes of each row and column that are not matrix entries, and those of the whole problem.
+OWN_BYTES, SHARED_BYTES = 12, 20
+SMALL_INTEGERS = 0, 1, -1, 2, -2, 3, -3, 4, -4
+SLACKS = np.inf, np.inf, 1, 3
+FIELDS = "c", "Q", "A", "row_lower", "row_upper", "lower", "upper", "offset", "maximize"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A problem and what is known about it."""
+
+    __module__ = "dikin.strategies"
+
+    problem: Problem | ProductProblem
+    status: Status
+    objective: float | None = None
+    """The optimum, if there is one."""
+    x: Vector | None = None
+    """One point that attains it."""
+
+    def __repr__(self) -> str:
+        return f"<Case: {self.status}, objective {self.objective}\n{self.problem}\n>"
+
+
+class Dice:
+    """A table of bytes with a line for each row, another for the columns, and the shared bytes."""
+
+    def __init__(self, rows: Bytes, columns: Bytes, shared: Bytes) -> None:
+        self.m, self.n = len(rows), len(columns)
+        self._rows, self._columns, self._shared = iter(rows.T), iter(columns.T), iter(shared)
+        # A column says where its entries are, so that dropping it leaves the others as they were.
+        slots, odd = self.columns().astype(int) % (rows.shape[1] - OWN_BYTES), self.columns() | 1
+        self.row_entries, self.column_entries = (
+            own[:, OWN_BYTES + slots] * odd for own in (rows, columns)
+        )
+
+    def rows(self) -> Bytes:
+        return np.asarray(next(self._rows))
+
+    def columns(self) -> Bytes:
+        return np.asarray(next(self._columns))
+
+    def pick(self, options: Sequence[Any]) -> Any:
+        return options[int(next(self._shared)) % len(options)]
+
+
+def _choices(dice: Bytes, options: Sequence[float]) -> Vector:
+    return np.array(options, float)[dice % len(options)]
+
+
+def _integers(dice: Bytes, density: float = 1.0) -> Vector:
+    return np.where(dice >= 256 * (1 - density), _choices(dice, SMALL_INTEGERS), 0.0)
+
+
+class Planter:
+    """A matrix, a Hessian's root and a point, around which each outcome is built."""
+
+    def __init__(self, dice: Dice, quadratic: bool, degenerate: bool) -> None:
+        n, self.dice, self.degenerate = dice.n, dice, degenerate
+        self.A = _integers(dice.row_entries, dice.pick([1.0, 0.5, 4 / max(n, 4), 2 / max(n, 2)]))
+        for lines in (self.A, self.A.T):
+            if degenerate and len(lines) > 2 and dice.pick([False, True]):
+                first, second, target = (dice.pick(range(len(lines))) for _ in range(3))
+                lines[target] = (
+                    dice.pick([1, -1, 2, -2]) * lines[first] + dice.pick([0, 1]) * lines[second]
+                )
+        self.root = np.zeros((0, n))
+        if quadratic:
+            density = dice.pick([0, 0.2, 0.8])
+            whole = _integers(dice.column_entries, density)[: 1 + dice.pick(range(n))]
+            self.root = whole if density else np.diag(_integers(dice.columns(), 0.7))
+        self.x = _integers(dice.columns())
+        self.y, self.z = _integers(dice.rows(), 0.6), _integers(dice.columns(), 0.6)
+        self.sign = dice.pick([1.0, -1.0])
+
+    def optimal(self) -> Case:
+        c = self.A.T @ self.y + self.z - self.root.T @ (self.root @ self.x)
+        problem = self._assemble(c, *self._sides(self.y, self.z))
+        value = 0.5 * self.x @ (problem.Q @ self.x) + problem.c @ self.x + problem.offset
+        return Case(problem, Status.OPTIMAL, float(value), self.x)
+
+    def infeasible(self) -> Case:
+        """Some rows and bounds add up to a row that a further one contradicts."""
+        (lower, upper), bounds = self._sides(self.y, self.z)
+        total = self.A.T @ self.y + self.z
+        self.A = np.vstack([self.A, total])
+        rows = np.r_[lower, -np.inf], np.r_[upper, total @ self.x - self.dice.pick([1, 0.125, 8])]
+        return Case(self._assemble(_integers(self.dice.columns()), rows, bounds), Status.INFEASIBLE)
+
+    def unbounded(self) -> Case:
+        dice = self.dice
+        c, ray, j = (
+            _integers(dice.columns()),
+            _integers(dice.columns(), 0.5),
+            dice.pick(range(dice.n)),
+        )
+        ray[j] = 1
+        self.root[:, j] -= self.root @ ray
+        self.A[:, j] -= (self.A @ ray) * (dice.rows() % 2)
+        c[j] -= c @ ray + dice.pick([1, 2, 3])
+        opened = (
+            (np.where(direction < 0, -np.inf, lower), np.where(direction > 0, np.inf, upper))
+            for direction, (lower, upper) in zip(
+                (self.A @ ray, ray), self._sides(0 * self.y, 0 * self.z), strict=True
+            )
+        )
+        return Case(self._assemble(c, *opened), Status.UNBOUNDED)
+
+    def as_product(self, case: Case) -> Case:
+        """The same outcome for a product whose first factor has the costs of a linear case."""
+        problem, dice = case.problem, self.dice
+        fields = {name: getattr(problem, name) for name in FIELDS if name not in ("Q", "offset")}
+        first, second = dice.pick([1, 0, 2, 5]), dice.pick([1, 2, 5])
+        if case.x is None:
+            # The first factor falls for ever along a ray, and the second then rises.
+            return Case(
+                ProductProblem(d=-self.sign * problem.c, beta=second, **fields), case.status
+            )
+        # Multipliers of the same signs make the second factor least at the same point.
+        d = self.A.T @ (self.y * (dice.rows() % 3)) + self.z * (dice.columns() % 3)
+        alpha, beta = self.sign * first - problem.c @ self.x, second - d @ self.x
+        product = ProductProblem(d=d, alpha=alpha, beta=beta, **fields)
+        return Case(product, case.status, self.sign * first * second, self.x)
+
+    def _sides(self, y: Vector, z: Vector) -> list[Sides]:
+        """Sides that the point meets, and touches where the multipliers lean on them."""
+        slacks = (*SLACKS, 0) if self.degenerate else SLACKS
+        return [
+            (
+                values - np.where(multipliers > 0, 0.0, _choices(throw(), slacks)),
+                values + np.where(multipliers < 0, 0.0, _choices(throw(), slacks)),
+            )
+            for values, multipliers, throw in (
+                (self.A @ self.x, y, self.dice.rows),
+                (self.x, z, self.dice.columns),
+            )
+        ]
+
+    def _assemble(self, c: Vector, rows: Sides, bounds: Sides) -> Problem:
+        return Problem(
+            self.sign * c + 0.0,
+            Q=self.sign * self.root.T @ self.root,
+            A=self.A,
+            row_lower=rows[0],
+            row_upper=rows[1],
+            lower=bounds[0],
+            upper=bounds[1],
+            offset=self.dice.pick(SMALL_INTEGERS),
+            maximize=self.sign < 0,
+        )
+
+
+def rescaled(problem: Any, rows: Vector, columns: Vector) -> Any:
+    """The same problem with each row multiplied by a factor, and each variable divided by one."""
+    shared = {
+        "A": np.outer(rows, columns) * problem.A.toarray(),
+        "row_lower": rows * problem.row_lower,
+        "row_upper": rows * problem.row_upper,
+        "lower": problem.lower / columns,
+        "upper": problem.upper / columns,
+        "maximize": problem.maximize,
+    }
+    if isinstance(problem, ProductProblem):
+        return ProductProblem(
+            columns * problem.c, columns * problem.d, problem.alpha, problem.beta, **shared
+        )
+    Q = np.outer(columns, columns) * problem.Q.toarray()
+    return Problem(columns * problem.c, Q=Q, offset=problem.offset, **shared)
+
+
+def plant(dice: Dice, kind: str, *, quadratic: bool = False, product: bool = False) -> Case:
+    planter = Planter(dice, quadratic, degenerate=kind != "optimal")
+    builders = {"infeasible": planter.infeasible, "unbounded": planter.unbounded}
+    case = builders.get(kind, planter.optimal)()
+    case = planter.as_product(case) if product else case
+    if kind != "badly-scaled":
+        return case
+    powers = sorted(range(-10, 11), key=abs)
+    rows, columns = (2.0 ** _choices(throw(), powers) for throw in (dice.rows, dice.columns))
+    return Case(
+        rescaled(case.problem, rows, columns), case.status, case.objective, planter.x / columns
+    )

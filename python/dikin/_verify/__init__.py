@@ -1,0 +1,1 @@
+"""Checks of an answer in exact arithmetic. They share no code with the solver."""

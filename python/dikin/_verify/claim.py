@@ -1,0 +1,70 @@
+"""What an answer says, whether it comes from a result, a file or another solver."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dikin import _arrays
+from dikin._arrays import Vector
+from dikin._problem import Problem
+from dikin._result import Status
+
+
+@dataclass(frozen=True)
+class Claim:
+    status: Status
+    objective: float | None
+    x: Vector | None
+    y: Vector | None
+    z: Vector | None
+    certificate: Vector | None
+
+
+def claim_of(problem: Problem, fields: Mapping[str, Any]) -> Claim:
+    """A vector is a sequence, or a mapping from names in which zeros may be left out."""
+    try:
+        status = Status(str(fields.get("status")).lower())
+    except ValueError:
+        raise ValueError(
+            f"status: must be one of {', '.join(Status)}, not {fields.get('status')!r}"
+        ) from None
+    (m, n), objective = problem._data.shape(), fields.get("objective")
+    rows = m, problem.row_names, fields.get("row_names")
+    columns = n, problem.column_names, fields.get("column_names")
+    kinds = {
+        "x": columns,
+        "y": rows,
+        "z": columns,
+        "certificate": rows if status == Status.INFEASIBLE else columns,
+    }
+    vectors = {name: _vector(name, fields.get(name), *kind) for name, kind in kinds.items()}
+    return Claim(
+        status, None if objective is None else _arrays.number("objective", objective), **vectors
+    )
+
+
+def _vector(
+    name: str, given: Any, length: int, ours: Sequence[str] | None, theirs: Any
+) -> Vector | None:
+    if given is None:
+        return None
+    if isinstance(given, Mapping):
+        theirs, given = list(given), list(given.values())
+        if ours is None:
+            raise ValueError(f"{name}: is given by name, but the problem has no names")
+    values = _arrays.vector(name, given)
+    theirs = None if theirs is None else tuple(_arrays.names(f"the names of {name}", theirs))
+    if ours is None or theirs is None or theirs == ours:
+        if len(values) != length:
+            raise ValueError(f"{name}: has {len(values)} entries, but the problem needs {length}")
+        return values
+    places = {own: at for at, own in enumerate(ours)}
+    if unknown := [other for other in theirs if other not in places]:
+        raise ValueError(f"{name}: the problem has no {unknown[0]!r}")
+    if not len(values) == len(theirs) == len(set(theirs)):
+        raise ValueError(f"{name}: must have one value for each name, and no name twice")
+    ordered = np.zeros(length)
+    ordered[[places[other] for other in theirs]] = values
+    return ordered

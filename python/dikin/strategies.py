@@ -1,0 +1,103 @@
+"""Hypothesis strategies for problems with a known outcome, and assertions about iterates.
+
+Each strategy takes the kinds to draw from, and by default draws from all:
+
+- "optimal": a side is touched only where its multiplier leans on it.
+- "degenerate": optimal, with dependent rows and columns, equations and needlessly touched sides.
+- "badly-scaled": degenerate, with rows and columns in units from 2⁻¹⁰ to 2¹⁰.
+- "infeasible" and "unbounded".
+
+A failing case shrinks towards fewer rows and columns, zeros and absent sides.
+"""
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import dropwhile, pairwise
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+from hypothesis import strategies as st
+from numpy.typing import ArrayLike
+
+from dikin import _arrays
+from dikin._planting import OWN_BYTES, SHARED_BYTES, Bytes, Case, Dice, plant
+from dikin._problem import Polyhedral
+from dikin._result import Iterate
+
+__all__ = [
+    "Case",
+    "assert_feasible",
+    "assert_monotone",
+    "linear_programs",
+    "product_problems",
+    "quadratic_programs",
+]
+
+_Kind: TypeAlias = Literal["optimal", "degenerate", "badly-scaled", "infeasible", "unbounded"]
+# Hypothesis limits the bytes of one example.
+_LARGEST_SIZE = 40
+# The sums here run in another order than the solver's.
+_ROUNDING = 1.01
+
+
+def linear_programs(*kinds: _Kind, max_size: int = 8) -> st.SearchStrategy[Case]:
+    """Up to `max_size` columns and rows, and one more row in an infeasible problem."""
+    return _cases(kinds, max_size)
+
+
+def quadratic_programs(*kinds: _Kind, max_size: int = 8) -> st.SearchStrategy[Case]:
+    """The same with a semidefinite Q, which is often singular and shrinks towards zero."""
+    return _cases(kinds, max_size, quadratic=True)
+
+
+def product_problems(*kinds: _Kind, max_size: int = 8) -> st.SearchStrategy[Case]:
+    """The same for `ProductProblem`. In an optimal one, one point is best for both factors."""
+    return _cases(kinds, max_size, product=True)
+
+
+def _cases(kinds: tuple[str, ...], size: int, **shape: Any) -> st.SearchStrategy[Case]:
+    if unknown := set(kinds) - set(get_args(_Kind)):
+        raise ValueError(f"kinds: {unknown.pop()!r} is not one of {get_args(_Kind)}")
+    if _arrays.count("max_size", size, 1) > _LARGEST_SIZE:
+        raise ValueError(f"max_size: must be at most {_LARGEST_SIZE}, not {size}")
+    width = OWN_BYTES + size
+    shared = _table(1, 1, SHARED_BYTES).map(np.ravel)
+    dice = st.builds(Dice, _table(0, size, width), _table(1, size, width), shared)
+    return st.builds(partial(plant, **shape), dice, st.sampled_from(kinds or get_args(_Kind)))
+
+
+def _table(least: int, most: int, width: int) -> st.SearchStrategy[Bytes]:
+    """Each line is drawn by itself, so that shrinking can drop it."""
+    line = st.binary(min_size=width, max_size=width)
+    lines = st.integers(least, most).flatmap(lambda k: st.lists(line, min_size=k, max_size=k))
+    return lines.map(lambda drawn: np.frombuffer(b"".join(drawn), np.uint8).reshape(-1, width))
+
+
+def assert_feasible(problem: Polyhedral, x: ArrayLike, *, tol: float = 1e-8) -> None:
+    """A point, or each row of an array, is inside its bounds and meets the rows to `tol`."""
+    points, A = np.atleast_2d(_arrays.floats("x", x)), problem.A
+    outside = np.argwhere(~((problem.lower <= points) & (points <= problem.upper)))
+    if len(outside):
+        raise AssertionError(
+            f"variable {outside[0, 1]} is {points[tuple(outside[0])]}, outside its bounds"
+        )
+    values, sizes = (A @ points.T).T, (abs(A) @ abs(points.T)).T
+    missed = abs(values - np.clip(values, problem.row_lower, problem.row_upper))
+    wrong = np.argwhere(~(missed <= _ROUNDING * tol * (2 + sizes)))
+    if len(wrong):
+        raise AssertionError(f"row {wrong[0, 1]} is missed by {missed[tuple(wrong[0])]:.3g}")
+
+
+def assert_monotone(problem: Polyhedral, iterates: Iterable[Iterate], *, tol: float = 1e-8) -> None:
+    """From the first feasible iterate on, each is feasible and within `tol` of being no worse."""
+    later = list(dropwhile(lambda iterate: not iterate.feasible, iterates))
+    if not all(iterate.feasible for iterate in later):
+        raise AssertionError("an iterate after the first feasible one is not marked feasible")
+    if later:
+        assert_feasible(problem, [iterate.x for iterate in later], tol=tol)
+    sign = -1 if problem._data.maximize() else 1
+    for before, after in pairwise(later):
+        if not sign * (after.objective - before.objective) <= tol * (2 + abs(before.objective)):
+            raise AssertionError(
+                f"iteration {after.iteration} goes from {before.objective} to {after.objective}"
+            )

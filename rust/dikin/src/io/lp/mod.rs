@@ -1,0 +1,282 @@
+//! The CPLEX LP reader: this file follows the sections, `sums` reads their expressions.
+
+mod sums;
+mod tokens;
+mod writer;
+
+use foldhash::{HashMap, HashSet};
+
+use self::sums::Sum;
+use self::tokens::{Kind, Relation, Section, Token, Tokens};
+pub(super) use self::writer::write;
+use super::notes::{Notes, TITLE};
+use super::words::{INTEGERS, check_attainable, quoted};
+use super::{Flaw, MOST_TITLE_LINES, ReadOptions};
+use crate::linalg::sparse::SparseMatrix;
+use crate::problem::model::Interval;
+use crate::problem::{INFINITE_SIDE, Problem, ProblemBuilder};
+
+struct Column<'a> {
+    name: &'a str,
+    lower: Option<f64>,
+    upper: f64,
+    /// Where its upper bound was given.
+    line: usize,
+    is_binary: bool,
+}
+
+struct Parser<'a, 'n> {
+    tokens: Tokens<'a>,
+    /// The first token that is not yet used.
+    token: Token<'a>,
+    notes: &'n mut Notes,
+    column_index: HashMap<&'a str, usize>,
+    columns: Vec<Column<'a>>,
+    row_names: Vec<Option<&'a str>>,
+    labels: HashSet<&'a str>,
+    rows: Vec<Interval>,
+    a: Vec<(usize, usize, f64)>,
+}
+
+pub(super) fn opens_objective(line: &str) -> bool {
+    matches!(
+        Tokens::new(line, 1).next(),
+        Ok(Token { kind: Kind::Section(Section::Objective { .. }), .. })
+    )
+}
+
+pub(super) fn parse(
+    text: &str,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<ProblemBuilder, Flaw> {
+    let mut tokens = after_title(text, notes)?;
+    let maximize = tokens.next()?.kind == Kind::Section(Section::Objective { maximize: true });
+    let mut parser = Parser {
+        token: tokens.next()?,
+        tokens,
+        notes,
+        column_index: HashMap::default(),
+        columns: Vec::new(),
+        row_names: Vec::new(),
+        labels: HashSet::default(),
+        rows: Vec::new(),
+        a: Vec::new(),
+    };
+    let mut objective = Sum::default();
+    parser.take(Kind::Label)?;
+    parser.sum(&mut objective, true)?;
+    parser.sections(options.relax)?;
+    parser.finish(objective).map(|builder| builder.maximize(maximize))
+}
+
+fn after_title<'a>(text: &'a str, notes: &mut Notes) -> Result<Tokens<'a>, Flaw> {
+    let (mut start, mut titles) = (0, Vec::new());
+    for (line, number) in text.split_inclusive('\n').zip(1..) {
+        if opens_objective(line) {
+            titles.into_iter().for_each(|title| notes.add_at(title, TITLE));
+            return Ok(Tokens::new(&text[start..], number));
+        }
+        start += line.len();
+        let first = Tokens::new(line, number).next().map(|token| token.kind);
+        titles.extend((!matches!(first, Ok(Kind::EndOfText))).then_some(number));
+        // Rows above the objective must not pass as a title.
+        let is_model = matches!(first, Ok(Kind::Section(Section::Constraints | Section::Bounds)));
+        if is_model || titles.len() > MOST_TITLE_LINES {
+            break;
+        }
+    }
+    Err(Flaw { line: titles.first().copied(), reason: "expected Minimize or Maximize".into() })
+}
+
+impl<'a> Parser<'a, '_> {
+    fn advance(&mut self) -> Result<Token<'a>, Flaw> {
+        Ok(std::mem::replace(&mut self.token, self.tokens.next()?))
+    }
+
+    fn take(&mut self, kind: Kind) -> Result<Option<Token<'a>>, Flaw> {
+        (self.token.kind == kind).then(|| self.advance()).transpose()
+    }
+
+    fn flaw(&self, reason: impl Into<String>) -> Flaw {
+        Flaw { line: Some(self.token.line), reason: reason.into() }
+    }
+
+    fn expected(&self, what: &str) -> Flaw {
+        self.flaw(match self.token.kind {
+            Kind::EndOfText => "the file ends without End: it is cut short".into(),
+            _ => format!("expected {what}, found {}", quoted(self.token.text)),
+        })
+    }
+
+    fn sections(&mut self, relax: bool) -> Result<(), Flaw> {
+        loop {
+            let section = match self.token.kind {
+                Kind::Section(Section::Objective { .. }) | Kind::Label if self.rows.is_empty() => {
+                    return Err(self.expected("Subject To (several objectives are not supported)"));
+                }
+                Kind::Section(section) if !matches!(section, Section::Objective { .. }) => section,
+                _ => return Err(self.expected("+, - or a section such as Subject To")),
+            };
+            self.advance()?;
+            let mut scratch = Sum::default();
+            while !matches!(self.token.kind, Kind::Section(_) | Kind::EndOfText) {
+                match section {
+                    Section::Constraints => self.constraint(&mut scratch)?,
+                    Section::Bounds => self.bound()?,
+                    Section::Integers | Section::Binaries if relax => {
+                        let j = self.variable()?;
+                        self.columns[j].is_binary |= section == Section::Binaries;
+                    }
+                    Section::Integers | Section::Binaries => return Err(self.flaw(INTEGERS)),
+                    Section::Unsupported(what) => {
+                        return Err(self.flaw(format!("{what} are not supported")));
+                    }
+                    Section::End | Section::Objective { .. } => break,
+                }
+            }
+            if section == Section::End {
+                let is_over = self.token.kind == Kind::EndOfText;
+                return if is_over { Ok(()) } else { Err(self.expected("nothing after End")) };
+            }
+        }
+    }
+
+    /// `sum ≤ side`, `side ≤ sum` or `side ≤ sum ≤ side`, with any relation.
+    fn constraint(&mut self, sum: &mut Sum) -> Result<(), Flaw> {
+        let (line, label) = (self.token.line, self.take(Kind::Label)?.map(|token| token.text));
+        if let Some(name) = label.filter(|name| !self.labels.insert(name)) {
+            return Err(Flaw {
+                line: Some(line),
+                reason: format!("row {} is declared twice", quoted(name)),
+            });
+        }
+        let mut sides = Interval::FREE;
+        let leading = self.leading_side()?;
+        self.sum(sum, false)?;
+        self.relate(&mut sides, leading)?;
+        let name = label.unwrap_or("the row");
+        check_attainable(sides, name).map_err(|reason| Flaw { line: Some(line), reason })?;
+        // Otherwise the rest of `x >= 2 y` would start the next row.
+        if !(self.token.starts_line || matches!(self.token.kind, Kind::Label | Kind::EndOfText)) {
+            return Err(self.expected("the end of the line (variables must stand on the left)"));
+        }
+        let shifted =
+            |side: f64| if side.abs() < INFINITE_SIDE { side - sum.constant } else { side };
+        self.a.extend(sum.linear.iter().map(|&(j, value)| (self.rows.len(), j, value)));
+        self.rows.push(Interval::new(shifted(sides.lower), shifted(sides.upper)));
+        self.row_names.push(label);
+        Ok(())
+    }
+
+    fn bound(&mut self) -> Result<(), Flaw> {
+        let (line, leading) = (self.token.line, self.leading_side()?);
+        let j = self.variable()?;
+        let column = &self.columns[j];
+        let mut sides = Interval::new(column.lower.unwrap_or(f64::NAN), column.upper);
+        if leading.is_none()
+            && self.token.kind == Kind::Name
+            && self.token.text.eq_ignore_ascii_case("free")
+        {
+            self.advance()?;
+            sides = Interval::FREE;
+        } else {
+            self.relate(&mut sides, leading)?;
+        }
+        let column = &mut self.columns[j];
+        check_attainable(sides, column.name).map_err(|reason| Flaw { line: Some(line), reason })?;
+        (column.lower, column.upper, column.line) =
+            (Some(sides.lower).filter(|lower| !lower.is_nan()), sides.upper, line);
+        Ok(())
+    }
+
+    /// A side and its relation before a sum or a variable, as they would stand after it.
+    fn leading_side(&mut self) -> Result<Option<(Relation, f64)>, Flaw> {
+        let saved = (self.tokens, self.token);
+        if let Some(side) = self.side()?
+            && let Kind::Relation(relation) = self.token.kind
+        {
+            self.advance()?;
+            let after = (self.tokens, self.token);
+            // In `0 >= -1`, and in `inf <= 3`, the side is the second of the two.
+            if self.side()?.is_none()
+                || !(self.token.starts_line || self.token.kind == Kind::EndOfText)
+            {
+                (self.tokens, self.token) = after;
+                return Ok(Some((relation.mirrored(), side)));
+            }
+        }
+        (self.tokens, self.token) = saved;
+        Ok(None)
+    }
+
+    /// Applies the leading side, and the one that follows.
+    fn relate(
+        &mut self,
+        sides: &mut Interval,
+        leading: Option<(Relation, f64)>,
+    ) -> Result<(), Flaw> {
+        let trailing = match (self.token.kind, leading) {
+            (Kind::Relation(second), Some((first, _)))
+                if second != first.mirrored() || second == first =>
+            {
+                return Err(self.flaw("the two relations of a range must both be <= or both be >="));
+            }
+            (Kind::Relation(relation), _) => {
+                self.advance()?;
+                let side = self.side()?;
+                Some((
+                    relation,
+                    side.ok_or_else(|| {
+                        self.expected("a number (variables must stand on the left)")
+                    })?,
+                ))
+            }
+            (_, None) => return Err(self.expected("+, -, <=, >= or =")),
+            _ => None,
+        };
+        for (relation, side) in leading.into_iter().chain(trailing) {
+            sides.lower = if relation == Relation::AtMost { sides.lower } else { side };
+            sides.upper = if relation == Relation::AtLeast { sides.upper } else { side };
+        }
+        Ok(())
+    }
+
+    fn finish(self, objective: Sum) -> Result<ProblemBuilder, Flaw> {
+        let Self { columns, rows, labels, notes, .. } = self;
+        let matrix = |nrows, entries| {
+            SparseMatrix::from_triplets(nrows, columns.len(), entries)
+                .map_err(|error| Flaw::of_file(error.to_string()))
+        };
+        let mut c = vec![0.0; columns.len()];
+        objective.linear.iter().for_each(|&(j, value)| c[j] += value);
+        for column in columns.iter().filter(|column| column.lower.is_none() && column.upper < 0.0) {
+            notes.add_at(
+                column.line,
+                "a negative upper bound leaves the lower one at 0, so that the two cross",
+            );
+        }
+        let lower = |column: &Column| {
+            column.lower.map_or(0.0, |lower| if column.is_binary { lower.max(0.0) } else { lower })
+        };
+        let upper =
+            |column: &Column| if column.is_binary { column.upper.min(1.0) } else { column.upper };
+        let name = |(i, label): (usize, Option<&str>)| {
+            let mut made = (0..).map(|extra| format!("c{}{}", i + 1, "_".repeat(extra)));
+            label.map_or_else(
+                || made.find(|name| !labels.contains(&**name)).unwrap_or_default(),
+                Into::into,
+            )
+        };
+        Ok(Problem::builder(c)
+            .a(matrix(rows.len(), &self.a)?)
+            .q(matrix(columns.len(), &objective.quadratic)?)
+            .row_lower(rows.iter().map(|row| row.lower).collect())
+            .row_upper(rows.iter().map(|row| row.upper).collect())
+            .lower(columns.iter().map(lower).collect())
+            .upper(columns.iter().map(upper).collect())
+            .offset(objective.constant)
+            .row_names(self.row_names.into_iter().enumerate().map(name).collect())
+            .column_names(columns.iter().map(|column| column.name.into()).collect()))
+    }
+}

@@ -1,0 +1,161 @@
+//! Writes free MPS.
+
+use std::io::{self, Write};
+
+use super::SECTIONS;
+use crate::io::names::{Names, Spelling};
+use crate::io::words::{ABSENT, Shortest, quoted};
+use crate::problem::model::Interval;
+use crate::problem::{INFINITE_SIDE, Problem};
+
+const SPELLING: Spelling = Spelling {
+    character: |c| if c.is_whitespace() || c.is_control() { '_' } else { c },
+    is_reserved: |name| {
+        let mut keywords = SECTIONS.iter().map(|section| section.0).chain(["'MARKER'"]);
+        name.starts_with(['$', '*']) || keywords.any(|keyword| keyword.eq_ignore_ascii_case(name))
+    },
+    comment: '*',
+};
+
+/// A row as MPS states it.
+struct Row {
+    kind: char,
+    rhs: f64,
+    range: Option<f64>,
+}
+
+impl Row {
+    /// `None` if no right-hand side and range give exactly these sides.
+    fn new(sides: Interval) -> Option<Self> {
+        let (Interval { lower, upper }, width) = (sides, sides.upper - sides.lower);
+        let plain = |kind, rhs| Some(Self { kind, rhs, range: None });
+        match (sides.has_lower(), sides.has_upper()) {
+            (false, _) => plain('L', upper.min(ABSENT)),
+            (true, false) => plain('G', lower),
+            _ if lower == upper => plain('E', lower),
+            _ => [width, width.next_up(), width.next_down()]
+                .into_iter()
+                .filter(|range| (0.0..INFINITE_SIDE).contains(range))
+                .find_map(|range| match (lower + range == upper, upper - range == lower) {
+                    (true, _) => Some(Self { kind: 'G', rhs: lower, range: Some(range) }),
+                    (_, true) => Some(Self { kind: 'L', rhs: upper, range: Some(range) }),
+                    _ => None,
+                }),
+        }
+    }
+}
+
+pub(in crate::io) fn write(
+    problem: &Problem,
+    target: &mut impl Write,
+    warnings: &mut Vec<String>,
+) -> io::Result<()> {
+    let model = &problem.model;
+    let mut row_names = Names::new(problem.row_names(), model.rows.len(), 'r', &SPELLING);
+    let mut column_names = Names::new(problem.column_names(), model.c.len(), 'x', &SPELLING);
+    row_names.report("row", &SPELLING, target, warnings)?;
+    column_names.report("column", &SPELLING, target, warnings)?;
+    let [objective, rhs, ranges] =
+        ["obj", "rhs_set", "range_set"].map(|name| row_names.fresh(name.into(), 0));
+    let bounds = column_names.fresh("bound_set".into(), 0);
+
+    // The upper side of a row that cannot be stated becomes a further row.
+    let (mut rows, mut twins) =
+        (Vec::with_capacity(model.rows.len()), vec![None; model.rows.len()]);
+    for (i, &sides) in model.rows.iter().enumerate() {
+        rows.push(Row::new(sides).unwrap_or_else(|| {
+            twins[i] = Some(row_names.written.len());
+            let name = row_names.fresh(format!("{}_upper", row_names.written[i]), i);
+            row_names.written.push(name.into());
+            Row { kind: 'G', rhs: sides.lower, range: None }
+        }));
+    }
+    let split = || twins.iter().enumerate().filter_map(|(i, twin)| twin.map(|_| i));
+    rows.extend(split().map(|i| Row { kind: 'L', rhs: model.rows[i].upper, range: None }));
+    let (row_names, column_names) = (row_names.written, column_names.written);
+    warnings.extend(split().next().map(|i| {
+        format!(
+            "no range gives exactly the sides of {} rows, such as {}: each is written as two rows",
+            split().count(),
+            quoted(&row_names[i])
+        )
+    }));
+
+    writeln!(target, "NAME")?;
+    if problem.maximize() {
+        writeln!(target, "OBJSENSE\n    MAX")?;
+    }
+    writeln!(target, "ROWS\n N  {objective}")?;
+    for (row, name) in rows.iter().zip(&row_names) {
+        writeln!(target, " {}  {name}", row.kind)?;
+    }
+    writeln!(target, "COLUMNS")?;
+    for (j, name) in column_names.iter().enumerate() {
+        if model.c[j] != 0.0 || model.a.column_len(j) == 0 {
+            entry(target, name, &objective, problem.sense(model.c[j]))?;
+        }
+        for (i, value) in model.a.entries(j) {
+            std::iter::once(i)
+                .chain(twins[i])
+                .try_for_each(|i| entry(target, name, &row_names[i], value))?;
+        }
+    }
+    let named = || rows.iter().zip(&row_names);
+    let sides =
+        named().map(|(row, name)| (&**name, row.rhs)).chain([(&*objective, -problem.offset())]);
+    writeln!(target, "RHS")?;
+    sides
+        .filter(|side| side.1 != 0.0)
+        .try_for_each(|(name, value)| entry(target, &rhs, name, value))?;
+    let widths = named().filter_map(|(row, name)| Some((&*ranges, &**name, row.range?)));
+    section(target, "RANGES", widths)?;
+
+    writeln!(target, "BOUNDS")?;
+    for (&sides, name) in model.bounds.iter().zip(&column_names) {
+        write_bounds(target, &bounds, name, sides)?;
+    }
+    let triangle = model.q.triplets().filter(|(i, j, _)| i >= j);
+    section(
+        target,
+        "QUADOBJ",
+        triangle.map(|(i, j, q)| (&*column_names[j], &*column_names[i], problem.sense(q))),
+    )?;
+    writeln!(target, "ENDATA")
+}
+
+fn entry(target: &mut impl Write, first: &str, second: &str, value: f64) -> io::Result<()> {
+    writeln!(target, "    {first:<8}  {second:<8}  {}", Shortest(value))
+}
+
+/// A section that is left out if it has no entries.
+fn section<'a>(
+    target: &mut impl Write,
+    heading: &str,
+    entries: impl Iterator<Item = (&'a str, &'a str, f64)>,
+) -> io::Result<()> {
+    for (at, (first, second, value)) in entries.enumerate() {
+        if at == 0 {
+            writeln!(target, "{heading}")?;
+        }
+        entry(target, first, second, value)?;
+    }
+    Ok(())
+}
+
+fn write_bounds(target: &mut impl Write, set: &str, name: &str, sides: Interval) -> io::Result<()> {
+    let Interval { lower, upper } = sides;
+    if sides == Interval::FREE {
+        return writeln!(target, " FR {set}  {name}");
+    } else if lower == upper {
+        return writeln!(target, " FX {set}  {name}  {}", Shortest(lower));
+    } else if !sides.has_lower() {
+        writeln!(target, " MI {set}  {name}")?;
+    } else if lower != 0.0 || upper < 0.0 {
+        writeln!(target, " LO {set}  {name}  {}", Shortest(lower))?;
+    }
+    if sides.has_upper() {
+        writeln!(target, " UP {set}  {name}  {}", Shortest(upper))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! Numbers, and the pieces of messages that both formats use.
+
+use std::fmt;
+
+use crate::problem::INFINITE_SIDE;
+use crate::problem::model::Interval;
+
+/// Text quoted in a message is cut to this many characters.
+pub(super) const QUOTED_LENGTH: usize = 60;
+pub(super) const INTEGERS: &str = "integer variables are not supported: use relax=True (--relax) to solve the continuous relaxation";
+/// What is written for an absent side where a number must stand.
+pub(super) const ABSENT: f64 = 1e30;
+
+/// A number that may be infinite, as a side may. Fortran's `D` exponent is allowed.
+pub(super) fn number(field: &str) -> Result<f64, String> {
+    let value = field.parse::<f64>().or_else(|_| field.replace(['D', 'd'], "e").parse());
+    value.ok().filter(|value| !value.is_nan()).ok_or_else(|| {
+        let hint = if field.contains(',') { " (write a decimal point, and no comma)" } else { "" };
+        format!("{} is not a number{hint}", quoted(field))
+    })
+}
+
+pub(super) fn finite_number(field: &str) -> Result<f64, String> {
+    Some(number(field)?)
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| format!("{} is not finite", quoted(field)))
+}
+
+/// A file's text, safe to show in a message.
+pub(super) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(QUOTED_LENGTH).collect();
+    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
+}
+
+pub(super) fn check_attainable(sides: Interval, name: &str) -> Result<(), String> {
+    if sides.lower >= INFINITE_SIDE || sides.upper <= -INFINITE_SIDE {
+        return Err(format!("{} would have to be infinite", quoted(name)));
+    }
+    Ok(())
+}
+
+/// Shows the fewest digits that read back as the same double.
+pub(super) struct Shortest(pub(super) f64);
+
+impl fmt::Display for Shortest {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.0.abs() {
+            0.0 => f.write_str("0"),
+            1e-5..1e15 => write!(f, "{}", self.0),
+            _ => write!(f, "{:e}", self.0),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+"""Runs under PuLP 3.3 and 4, whichever is installed."""
+
+from typing import ClassVar
+
+import pulp
+import pytest
+from dikin.adapters.pulp import Dikin
+
+if IS_4 := hasattr(pulp, "LpSolveStatus"):
+    from pulp.tests import solver_common as suite
+else:
+    from pulp.tests import test_pulp as suite
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::UserWarning")
+INTEGER_CASES = {
+    "test_export_dict_MIP",
+    "test_feasibility_only",
+    "test_fixed_value",
+    "test_initial_value",
+    "test_integer_infeasible",
+    "test_integer_infeasible_2",
+    "test_mip",
+    "test_api_steps",
+    "test_decimal_815",
+    "test_stats_objective_sense_max",
+    "test_stats_objective_sense_min",
+    "test_mip_floats_objective",
+}
+
+
+class TestSuite(suite.BaseSolverTest.PuLPTest):
+    solveInst = Dikin
+    if IS_4:
+        # Its suite leaves these to each solver. Variables are told apart by more than their names.
+        pulp_test_overrides: ClassVar = {
+            "test_dual_variables_reduced_costs": suite.PulpTestConfig(skip=False),
+            "test_sequential_solve": suite.PulpTestConfig(skip=False),
+            "test_repeated_name": suite.PulpTestConfig(expect_pulp_error=False),
+        }
+
+    @pytest.fixture(autouse=True)
+    def in_a_scratch_folder(self, tmp_path, monkeypatch):
+        monkeypatch.chdir(tmp_path)
+
+    def setUp(self):
+        if self._testMethodName in INTEGER_CASES and (
+            IS_4 or "decimal" not in self._testMethodName
+        ):
+            self.skipTest("integer variables")
+        super().setUp()
+
+
+def plan(category=pulp.LpContinuous):
+    model = pulp.LpProblem("plan", pulp.LpMaximize)
+    x, y = model.add_variable("x", 0, 1, category), model.add_variable("y", 0)
+    model += 3 * x + 5 * y + 1
+    model += 2 * y <= 12
+    model += -3 * x - 2 * y >= -18
+    return model, x, y
+
+
+def test_prices_are_derivatives_in_the_users_sense():
+    model, x, y = plan()
+    model.solve(Dikin(msg=False))
+    assert (x.varValue, y.varValue, x.dj, y.dj) == (1, 6, 3, 0)
+    assert [(row.pi, row.slack) for row in model.constraints()] == [(2.5, 0), (0, -3)]
+
+
+def test_integers_are_refused_by_name_unless_relaxed():
+    model, *_ = plan(pulp.LpInteger)
+    with pytest.raises(pulp.PulpSolverError, match="x is an integer"):
+        model.solve(Dikin(msg=False))
+    model.solve(Dikin(msg=False, mip=False))
+    assert pulp.value(model.objective) == 34
+
+
+def test_limits_and_warm_starts():
+    model, x, _ = plan()
+    x.upBound = 4
+    outcome = model.solve(Dikin(msg=False, timeLimit=0))
+    assert (
+        outcome.status == pulp.LpSolveStatus.TimeLimit
+        if IS_4
+        else outcome == pulp.LpStatusNotSolved
+    )
+    for _ in range(2):
+        model.solve(Dikin(msg=False, warmStart=True))
+    assert (model.solverModel.iterations, x.varValue) == (0, pytest.approx(2))

@@ -1,0 +1,64 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from dikin.adapters.pyomo import Dikin
+from pyomo.contrib.solver.common.util import IncompatibleModelError, NoOptimalSolutionError
+
+
+def blend(sense=pyo.minimize, curvature=0, seed=0):
+    rng, model = np.random.default_rng(seed), pyo.ConcreteModel()
+    model.x, model.fixed = pyo.Var(range(8), bounds=(0, 1)), pyo.Var(initialize=2)
+    model.fixed.fix()
+
+    def terms():
+        return sum(
+            float(a) * (x - 0.5)
+            for a, x in zip(rng.standard_normal(8), model.x.values(), strict=True)
+        )
+
+    model.rows = pyo.ConstraintList()
+    for row in (terms() <= 0.1, terms() + model.fixed >= 1.9, terms() == 0, (-0.1, terms(), 0.1)):
+        model.rows.add(row)
+    squares = sum(x**2 for x in model.x.values()) + model.x[0] * model.x[1]
+    model.cost = pyo.Objective(expr=terms() + int(sense) * curvature * squares, sense=sense)
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    return model
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("curvature", [0, 0.5])
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_objective_and_multipliers_are_those_of_highs(sense, curvature, seed):
+    answers = []
+    for name in ("dikin", "highs"):
+        model = blend(sense, curvature, seed)
+        assert pyo.check_optimal_termination(pyo.SolverFactory(name).solve(model))
+        multipliers = [model.dual[row] for row in model.rows.values()] + [
+            model.rc[x] for x in model.x.values()
+        ]
+        answers.append([pyo.value(model.cost), *multipliers])
+    assert answers[0] == pytest.approx(answers[1], abs=1e-5)
+
+
+def test_statuses_limits_logs_and_warm_starts(capsys):
+    model, solver = blend(), Dikin()
+    lenient = {"raise_exception_on_nonoptimal_result": False, "load_solutions": False}
+    assert solver.solve(model, time_limit=0, **lenient).termination_condition.name == "maxTimeLimit"
+    assert solver.solve(model, tee=True).extra_info.iterations > 0
+    assert "objective" in capsys.readouterr().out
+    assert solver.solve(model, warm_start=True).extra_info.iterations == 0
+    model.rows.add(model.x[0] >= 2)
+    assert solver.solve(model, **lenient).termination_condition.name == "provenInfeasible"
+    with pytest.raises(NoOptimalSolutionError):
+        solver.solve(model)
+
+
+def test_what_cannot_be_solved_is_refused_by_name():
+    model = blend()
+    model.x[3].domain = pyo.Binary
+    with pytest.raises(IncompatibleModelError, match=r"x\[3\] is an integer"):
+        Dikin().solve(model)
+    model = blend()
+    model.disc = pyo.Constraint(expr=model.x[0] ** 2 <= 1)
+    with pytest.raises(IncompatibleModelError, match="disc must be linear"):
+        Dikin().solve(model)

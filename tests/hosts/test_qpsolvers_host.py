@@ -1,0 +1,37 @@
+import inspect
+
+import dikin
+import pytest
+import qpsolvers
+from qpsolvers import problems
+
+CASES = {
+    name: getattr(problems, name)
+    for name in dir(problems)
+    if name.startswith(("get_qpsut", "get_qptest"))
+}
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_reference_solutions(case):
+    problem, reference = case()
+    dikin.adapters.qpsolvers.register()
+    solution = qpsolvers.solve_problem(problem, solver="dikin", initvals=reference.x + 1)
+    assert solution.is_optimal(1e-6)
+    assert solution.x == pytest.approx(reference.x, abs=1e-6)
+    assert dikin.solve_qp(*problem.unpack()) == pytest.approx(reference.x, abs=1e-6)
+
+
+def test_the_signature_is_qpsolvers():
+    ours, theirs = (
+        inspect.signature(own).parameters for own in (dikin.solve_qp, qpsolvers.solve_qp)
+    )
+    assert [(own.name, own.default) for own in ours.values()] == [
+        (own.name, own.default) for own in theirs.values()
+    ]
+
+
+def test_no_optimum_is_none():
+    assert dikin.solve_qp([[1]], [0], G=[1], h=[-1], lb=[0]) is None
+    with pytest.raises(ValueError, match="G: has the shape"):
+        dikin.solve_qp([[1]], [0], G=[1])
