@@ -1,18 +1,20 @@
-"""Times dikin beside its peers on a folder of MPS and QPS files. Run it on an idle machine."""
+"""Times dikin beside its peers on a folder of model files. Run it on an idle machine."""
 
 import argparse
 import multiprocessing
 import time
+import warnings
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean
 
 import dikin
 import numpy as np
+from matplotlib.figure import Figure
 from peers import SOLVERS
 
 TOLERANCE = 1e-6
-MOST_RUNS, ENOUGH_SECONDS = 10, 0.2
+MOST_RUNS, ENOUGH_SECONDS = 10, 0.1
 GRACE_SECONDS = 3
 
 
@@ -76,26 +78,51 @@ def summarize(times, total):
         print(f"   faster on {len(losses)}, most on {', '.join(losses[:4])}" if losses else "")
 
 
+def draw_profile(times, total, title):
+    """For each solver, the share of problems that it solves within a factor of the fastest."""
+    shown = {solver: own for solver, own in times.items() if ":" not in solver}
+    ax = Figure(figsize=(5.5, 3.4), layout="constrained").add_subplot(title=title, xscale="log")
+    for solver, own in shown.items():
+        factors = [
+            own[name] / min(other.get(name, np.inf) for other in shown.values()) for name in own
+        ]
+        shares = np.r_[0 : len(own) + 1, len(own)] / total
+        ax.step([1, *sorted(factors), 1e9], shares, where="post", label=solver)
+    ax.set(
+        xlim=(1, 30), ylim=(0, 1.02), xlabel="time over the fastest solver's", ylabel="share solved"
+    )
+    ax.legend(loc="lower right")
+    return ax.figure
+
+
 def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--solvers", default=",".join(SOLVERS), help="dikin:METHOD picks a method")
+    parser.add_argument(
+        "--solvers", default=",".join(SOLVERS), help="also dikin:METHOD and dikin:vertex"
+    )
     parser.add_argument("--time-limit", type=float, default=30.0)
+    parser.add_argument("--profile", type=Path, help="save a performance profile as this picture")
     arguments = parser.parse_args(argv)
 
     paths = [
-        path for path in sorted(arguments.folder.iterdir()) if {".mps", ".qps"} & set(path.suffixes)
+        path
+        for path in sorted(arguments.folder.iterdir())
+        if {".lp", ".mps", ".qps"} & set(path.suffixes)
     ]
     times = {solver: {} for solver in arguments.solvers.split(",")}
     print(f"{'milliseconds':16}" + "".join(f"{solver:>18}" for solver in times))
     for path in paths:
-        name, problem = path.name.split(".")[0], as_minimization(dikin.read(path, relax=True))
+        with warnings.catch_warnings(action="ignore", category=dikin.FileWarning):
+            name, problem = path.name.split(".")[0], as_minimization(dikin.read(path, relax=True))
         for solver, own in times.items():
             if (seconds := in_own_process(solver, problem, arguments.time_limit)) is not None:
                 own[name] = seconds
         cells = (f"{1e3 * own[name]:.2f}" if name in own else "unsolved" for own in times.values())
         print(f"{name:16}" + "".join(f"{cell:>18}" for cell in cells), flush=True)
     summarize(times, len(paths))
+    if arguments.profile:
+        draw_profile(times, len(paths), arguments.folder.name).savefig(arguments.profile, dpi=90)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ use faer::{Conj, MatMut, Par, Side};
 use linalg::Unstoppable;
 use linalg::dense::{PANEL_WIDTH, Panel, PivotGuard, Pivots};
 use linalg::ldl::{Ldl, Tree};
-use linalg::ordering::minimum_degree;
+use linalg::ordering::Remainder;
 use linalg::sparse::SparseMatrix;
 use linalg::workers::Workers;
 use nalgebra::{DMatrix, DVector};
@@ -49,7 +49,8 @@ fn sparse_ldl(criterion: &mut Criterion) {
         let diagonal: Vec<f64> = (0..size).map(|j| if j < arcs { 1.0 } else { -1e-3 }).collect();
         let mut rhs = vec![1.0; size];
 
-        let order = minimum_degree(&matrix, &[], &mut Unstoppable).unwrap();
+        let order =
+            Remainder::new(&matrix, Vec::new(), &mut Unstoppable).unwrap().by_minimum_degree();
         let tree = Tree::new(&matrix, &order);
         let mut ours = Ldl::new(&matrix, arcs, &tree, Some(1), &mut Unstoppable).unwrap();
         ours.factor(&diagonal, GUARD, &mut Unstoppable).unwrap();

@@ -15,9 +15,10 @@ import scipy.sparse as sp
 def with_dikin(problem, time_limit, method="auto"):
     names = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper")
     data = {name: getattr(problem, name) for name in names}
+    options = {"vertex": True} if method == "vertex" else {"method": method}
 
     def run():
-        result = dikin.solve(dikin.Problem(**data), method=method, threads=1, time_limit=time_limit)
+        result = dikin.solve(dikin.Problem(**data), threads=1, time_limit=time_limit, **options)
         return (result.x, result.y, result.z) if result.status == "optimal" else None
 
     return run

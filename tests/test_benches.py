@@ -71,3 +71,17 @@ def test_building_benchmark_runs(capsys):
 def test_reading_benchmark_runs(capsys):
     reading.main(["--megabytes", "0.2"])
     assert len(capsys.readouterr().out.splitlines()) == 5
+
+
+def test_comparison_runs_and_draws_its_profile(tmp_path, capsys):
+    compare.main(
+        [
+            str(MODEL.parent),
+            "--solvers",
+            "dikin,piqp,dikin:vertex",
+            "--profile",
+            str(tmp_path / "profile.png"),
+        ]
+    )
+    assert capsys.readouterr().out.count("1 of 1") == 3
+    assert (tmp_path / "profile.png").exists()

@@ -1,6 +1,7 @@
 import dikin
 import numpy as np
 import piqp
+import pytest
 import scipy.sparse as sp
 from checks import assert_infeasible, assert_optimal, assert_unbounded, close
 from hypothesis import given
@@ -131,3 +132,12 @@ def test_any_stop_gives_an_honest_point(planted, limit):
         assert sign * result.objective >= sign * planted.objective - slack
     if result.bound is not None:
         assert sign * result.bound <= sign * planted.objective + slack
+
+
+@given(problems(optimal, 12))
+def test_polishing_reaches_a_tight_absolute_tolerance(planted):
+    result = dikin.solve(planted.problem, method="primal-dual", tol=0, tol_abs=1e-10)
+    assert result.status in ("optimal", "inaccurate")
+    assert result.objective == pytest.approx(planted.objective, abs=1e-7, rel=0)
+    if result.status == "optimal":
+        assert dikin.verify(planted.problem, result, tol=0, tol_abs=2e-10)

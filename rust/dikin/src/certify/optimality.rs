@@ -1,6 +1,7 @@
 //! The primal, dual and gap errors of a point.
 
-use super::sum::{Exact, Sum};
+use super::sum::Sum;
+use crate::linalg::exact::Exact;
 use crate::linalg::vector::larger;
 use crate::problem::model::{Model, Point};
 use crate::problem::settings::Tolerance;
@@ -33,6 +34,8 @@ pub(crate) struct Assessment {
     /// Whether a row is missed by such an amount, and by more than rounding explains.
     pub(crate) has_real_violation: bool,
     pub(crate) errors: Errors,
+    /// The gap over what is allowed, before any dual residual is charged to it.
+    pub(crate) plain_gap_excess: f64,
     /// Each error over what the tolerance allows it. All are infinite if a number is not finite.
     pub(crate) excess: Errors,
 }
@@ -145,7 +148,10 @@ impl<'a> Examiner<'a> {
         let gap_scale = 1.0 + objective.abs().max(varying.abs());
         // What remains of huge terms may be small only by the luck of rounding.
         let rounding = f64::EPSILON * (dual_terms / dual_scale).max(support.size / gap_scale);
-        if rounding > TRUSTED_ROUNDING && rounding <= MOST_ROUNDING {
+        // So may a gap be under a tight tolerance, or over it.
+        let noise = f64::EPSILON * (support.size + varying.abs()) * (x.len() as f64).sqrt();
+        let is_undecided = (gap - self.tolerance.at(gap_scale)).abs() < noise;
+        if (rounding > TRUSTED_ROUNDING || is_undecided) && rounding <= MOST_ROUNDING {
             (dual, gap) = exact_dual_and_gap(model, x, y, z);
         }
         let doubt = rounding / MOST_ROUNDING;
@@ -172,6 +178,7 @@ impl<'a> Examiner<'a> {
             may_hide_violation,
             has_real_violation,
             errors: Errors { primal, dual, gap },
+            plain_gap_excess: gap / self.tolerance.at(gap_scale),
             excess,
         }
     }

@@ -32,28 +32,3 @@ impl Sum {
         sum
     }
 }
-
-/// A sum of products in twice the working precision, after Ogita, Rump and Oishi.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Exact {
-    rounded: f64,
-    error: f64,
-}
-
-impl Exact {
-    pub(super) fn add_product(&mut self, a: f64, b: f64) {
-        let product = a * b;
-        let sum = self.rounded + product;
-        let taken = sum - self.rounded;
-        self.error += (self.rounded - (sum - taken)) + (product - taken) + a.mul_add(b, -product);
-        self.rounded = sum;
-    }
-
-    pub(super) fn parts(self) -> [f64; 2] {
-        [self.rounded, self.error]
-    }
-
-    pub(super) fn value(self) -> f64 {
-        self.rounded + self.error
-    }
-}

@@ -171,11 +171,12 @@ fn subtract<const K: usize>(target: &mut [f64], sources: [&[f64]; K], weights: [
     }
 }
 
-/// Forward substitution with a factored panel. `x` has one entry for each of its rows.
+/// Forward substitution with a factored panel. `x` has an entry for each of its first rows, at
+/// least those of the diagonal block.
 #[multiversion(targets("x86_64+avx2+fma"))]
 pub(crate) fn forward(values: &[f64], inverses: &[f64], x: &mut [f64]) {
-    let height = x.len();
-    let below = |j: usize, row: usize| &values[j * height + row..(j + 1) * height];
+    let (height, end) = (values.len() / inverses.len().max(1), x.len());
+    let below = |j: usize, row: usize| &values[j * height + row..j * height + end];
     let blocked = inverses.len() / 4 * 4;
     for j in (0..blocked).step_by(4) {
         let mut weights = [0.0; 4];
@@ -198,8 +199,8 @@ pub(crate) fn forward(values: &[f64], inverses: &[f64], x: &mut [f64]) {
 /// The pivots and the back substitution that follow `forward`.
 #[multiversion(targets("x86_64+avx2+fma"))]
 pub(crate) fn backward(values: &[f64], inverses: &[f64], x: &mut [f64]) {
-    let height = x.len();
-    let below = |j: usize, row: usize| &values[j * height + row..(j + 1) * height];
+    let (height, end) = (values.len() / inverses.len().max(1), x.len());
+    let below = |j: usize, row: usize| &values[j * height + row..j * height + end];
     let blocked = inverses.len() / 4 * 4;
     for j in (blocked..inverses.len()).rev() {
         let known = reduce(below(j, j + 1), &x[j + 1..], |a, b| a * b, |a, b| a + b);
@@ -215,6 +216,43 @@ pub(crate) fn backward(values: &[f64], inverses: &[f64], x: &mut [f64]) {
             }
             x[j + k] = (x[j + k] - known[k]) * inverses[j + k];
         }
+    }
+}
+
+/// What `forward` would do to the rows from `top` on, given its result `x` on the diagonal block.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn forward_rows(
+    values: &[f64],
+    inverses: &[f64],
+    x: &[f64],
+    top: usize,
+    rows: &mut [f64],
+) {
+    let (height, blocked) = (values.len() / inverses.len(), inverses.len() / 4 * 4);
+    let (run, weight) = (|j: usize| &values[j * height + top..], |j: usize| x[j] * inverses[j]);
+    for j in (0..blocked).step_by(4) {
+        subtract(
+            rows,
+            [run(j), run(j + 1), run(j + 2), run(j + 3)],
+            [weight(j), weight(j + 1), weight(j + 2), weight(j + 3)],
+        );
+    }
+    for j in blocked..inverses.len() {
+        subtract(rows, [run(j)], [weight(j)]);
+    }
+}
+
+/// Takes the `known` rows from `top` on out of `x`, which `backward` then finishes without them.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(crate) fn backward_rows(values: &[f64], x: &mut [f64], top: usize, known: &[f64]) {
+    let (height, blocked) = (values.len() / x.len(), x.len() / 4 * 4);
+    let run = |j: usize| &values[j * height + top..][..known.len()];
+    for j in (0..blocked).step_by(4) {
+        let sums = four_dots([run(j), run(j + 1), run(j + 2), run(j + 3)], known);
+        (0..4).for_each(|k| x[j + k] -= sums[k]);
+    }
+    for j in blocked..x.len() {
+        x[j] -= reduce(run(j), known, |a, b| a * b, |a, b| a + b);
     }
 }
 

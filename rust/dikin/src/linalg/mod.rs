@@ -1,6 +1,7 @@
 //! Matrices, factorizations and the KKT system. Nothing here knows a method.
 
 pub(crate) mod dense;
+pub(crate) mod exact;
 pub(crate) mod inverse;
 pub(crate) mod kkt;
 pub(crate) mod ldl;
@@ -27,10 +28,8 @@ pub(crate) trait Pulse {
 }
 
 /// The pulse of work that nothing can stop.
-#[cfg(test)]
 pub(crate) struct Unstoppable;
 
-#[cfg(test)]
 impl Pulse for Unstoppable {
     fn beat(&mut self) -> Result<(), Halt> {
         Ok(())

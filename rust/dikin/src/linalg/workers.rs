@@ -1,13 +1,15 @@
-//! Dense products, spread over threads when they are large.
+//! The threads of a factorization, and dense products that are spread over them.
 
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::{Pulse, Unstoppable};
+
 /// Multiplications that one thread must get for its work to outweigh waking it.
 const WORK_PER_THREAD: usize = 1 << 21;
 /// Multiplications in a factorization below which no thread is started.
-const WORK_FOR_A_POOL: f64 = 2e8;
+const WORK_FOR_A_POOL: f64 = 1e8;
 /// Below this order, skipping the upper triangle of a product saves less than it costs.
 const TRIANGLE_ORDER: usize = 48;
 
@@ -18,6 +20,8 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
+    pub(crate) const NONE: Self = Self { pool: None, work: 0.0 };
+
     /// At most `threads` threads (`None`: one a core), for a job of `work` multiplications.
     pub(crate) fn new(threads: Option<usize>, work: f64) -> Self {
         if work < WORK_FOR_A_POOL || threads == Some(1) {
@@ -28,6 +32,40 @@ impl Workers {
         // Where the system refuses threads, the calling one does the work.
         let pool = (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok());
         Self { pool: pool.flatten(), work }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.pool.as_ref().map_or(1, ThreadPool::current_num_threads)
+    }
+
+    /// Runs `own` on the calling thread, while any other threads each `help` with one of the `shares`.
+    pub(crate) fn beside<S: Send, T>(
+        &self,
+        shares: &mut [S],
+        help: impl Fn(&mut S) + Sync,
+        own: impl FnOnce() -> T,
+    ) -> T {
+        let Some(pool) = &self.pool else { return own() };
+        pool.in_place_scope(|scope| {
+            shares.iter_mut().for_each(|share| scope.spawn(|_| help(share)));
+            own()
+        })
+    }
+
+    /// Runs `job` for the parts 0 and 1, side by side if there are threads.
+    pub(crate) fn both<T: Send>(
+        &self,
+        pulse: &mut dyn Pulse,
+        job: impl Fn(u8, &mut dyn Pulse) -> T + Sync,
+    ) -> (T, T) {
+        let mut second = [None];
+        let first = self.beside(
+            &mut second,
+            |second| *second = Some(job(1, &mut Unstoppable)),
+            || job(0, pulse),
+        );
+        let [second] = second;
+        (first, second.unwrap_or_else(|| job(1, pulse)))
     }
 
     /// Ends the threads, between two solves.

@@ -96,6 +96,14 @@ impl<'a> Findings<'a> {
             .is_some_and(|best| best.worst_excess() * self.allowed <= NEARLY_OPTIMAL)
     }
 
+    /// The same, but for columns whose residual is large only against their own terms.
+    pub(super) fn is_near_a_vertex(&self) -> bool {
+        self.best_assessment.is_some_and(|best| {
+            let worst = best.excess.primal.max(best.excess.dual).max(best.plain_gap_excess);
+            worst * self.allowed <= NEARLY_OPTIMAL
+        })
+    }
+
     /// The best point, if later iterates may not fall behind it.
     pub(super) fn incumbent(&self) -> Option<(&Point, Assessment)> {
         self.best_assessment

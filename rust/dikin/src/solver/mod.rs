@@ -113,7 +113,7 @@ impl<'a, 'h> Run<'a, 'h> {
                 break;
             }
             // Far from an optimum, crossover is no better than a cold start.
-            if plan.origin == Origin::Best && !self.findings.is_nearly_optimal() {
+            if plan.origin == Origin::Best && !self.findings.is_near_a_vertex() {
                 continue;
             }
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
@@ -125,7 +125,7 @@ impl<'a, 'h> Run<'a, 'h> {
             if self.is_open() && self.findings.ray.is_none() && !self.findings.has_optimum {
                 self.findings.try_best_with_bound();
             }
-            if plan.is_shortcut {
+            if plan.is_shortcut || (plan.hands_over && self.findings.is_near_a_vertex()) {
                 continue;
             }
             if self.is_open() && self.findings.needs_feasible_point() {

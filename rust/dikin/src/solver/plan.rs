@@ -13,6 +13,14 @@ use crate::problem::settings::Settings;
 const TALL_RATIO: usize = 50;
 const TALL_NONZEROS: usize = 20_000;
 
+/// An arc leaves one node, enters another and may use a shared capacity.
+const ARC_ENTRIES: usize = 3;
+const NETWORK_NONZEROS: usize = 1000;
+/// With more, each pivot prices so many arcs that the interior method is faster.
+const ARCS_PER_NODE: usize = 20;
+/// A network that needs more pivots than this is too degenerate for the simplex method.
+const PIVOTS_PER_ROW: usize = 4;
+
 /// Up to this order, the active-set method measures faster even where Q is sparse.
 const SMALL: usize = 60;
 /// A warm start that needs more iterations than a hard cold one has lost its way.
@@ -47,6 +55,8 @@ pub(super) struct Plan {
     pub(super) budget: usize,
     /// Whether the simplex method gives way once it has cost as much as a warm interior solve.
     pub(super) races: bool,
+    /// Whether crossover follows, and finishes what the method leaves near an optimum.
+    pub(super) hands_over: bool,
 }
 
 impl Plan {
@@ -60,6 +70,7 @@ impl Plan {
             is_shortcut: false,
             budget: usize::MAX,
             races: false,
+            hands_over: false,
         }
     }
 
@@ -121,13 +132,17 @@ fn automatic(problem: &Problem, settings: &Settings, plans: &mut Vec<Plan>) {
             ..Plan::warm(Method::ActiveSet, Origin::Given)
         });
     }
+    if is_linear && is_network(model) {
+        let budget = PIVOTS_PER_ROW * model.rows.len() + SPARE_STEPS;
+        plans.push(Plan { budget, is_shortcut: true, ..Plan::new(simplex, Effort::Full, false) });
+    }
     let [fast, careful @ ..] = Plan::thorough(Method::PrimalDual);
     if is_tall(model) {
         plans.push(Plan { selects_rows: true, ..Plan::warm(Method::PrimalDual, Origin::Own) });
     } else {
         plans.extend(warm_interior(settings));
     }
-    plans.push(fast);
+    plans.push(Plan { hands_over: is_linear, ..fast });
     plans.extend(is_linear.then_some(Plan::warm(simplex, Origin::Best)));
     plans.extend(careful);
     plans.extend(Plan::pivoting(simplex).into_iter().filter(|_| is_linear));
@@ -153,6 +168,16 @@ fn is_plain(model: &Model, method: Method) -> bool {
         Method::Nesterov(settings) => !settings.long_steps,
         _ => false,
     }
+}
+
+/// Flows of several commodities that share arcs. The shared rows fill in a factor, while bases stay
+/// nearly triangular.
+fn is_network(Model { a, .. }: &Model) -> bool {
+    let longest = || (0..a.ncols()).map(|j| a.column_len(j)).max();
+    a.nnz() >= NETWORK_NONZEROS
+        && a.ncols() <= ARCS_PER_NODE * a.nrows()
+        && a.values.iter().all(|value| value.abs() == 1.0)
+        && longest() == Some(ARC_ENTRIES)
 }
 
 fn is_tall(model: &Model) -> bool {

@@ -13,6 +13,9 @@ use crate::presolve::{Effort, Undo};
 use crate::problem::model::{Meaning, Model, Point};
 use crate::problem::solution::Counts;
 
+/// Iterates that the check may refuse before crossover takes over, where it can.
+const MOST_REFUSALS: usize = 4;
+
 /// The way from a method's variables back to the user's.
 pub(super) struct Lift<'a> {
     /// Absent if the method reports in the reduced model's own variables.
@@ -54,6 +57,7 @@ pub(super) struct Referee<'r, 'l, 'a, 'h> {
     fallback_rank: Rank,
     has_reached_goal: bool,
     last_step: usize,
+    refusals: usize,
 }
 
 impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
@@ -78,6 +82,7 @@ impl<'r, 'l, 'a, 'h> Referee<'r, 'l, 'a, 'h> {
             last_step,
             fallback_rank: Rank::Unusable,
             has_reached_goal: false,
+            refusals: 0,
         }
     }
 
@@ -220,6 +225,13 @@ impl Monitor for Referee<'_, '_, '_, '_> {
     fn report(&mut self, point: &Point, progress: Progress) -> Result<(), Halt> {
         self.run.watch.iterations += usize::from(!progress.is_start);
         self.observe(point, progress)?;
+        self.refusals += usize::from(progress.converged && self.goal == Goal::Optimum);
+        if self.plan.hands_over
+            && self.refusals >= MOST_REFUSALS
+            && self.run.findings.is_near_a_vertex()
+        {
+            return Err(Halt);
+        }
         self.allow_step()
     }
 

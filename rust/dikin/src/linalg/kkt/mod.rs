@@ -24,8 +24,9 @@ use self::refine::Krylov;
 pub(crate) use self::refine::{Blocks, Refinement};
 use super::dense::PivotGuard;
 use super::ldl::{Cost, Ldl, Tree};
-use super::ordering::minimum_degree;
+use super::ordering::Remainder;
 use super::sparse::SparseMatrix;
+use super::workers::Workers;
 use super::{Halt, Pulse};
 
 /// From this share of nonzeros, dense products beat sparse loops.
@@ -33,6 +34,10 @@ const DENSE_SHARE: f64 = 0.25;
 /// Another order is tried only while a factorization costs this many multiplications for each
 /// entry of the system: otherwise finding it takes longer than it can save.
 const WORK_WORTH_AN_ORDER: f64 = 60.0;
+/// Minimum degree would itself begin with a block that costs so little for each entry.
+const SHORT_BLOCK: f64 = 2.0;
+/// Nested dissection is tried where a factorization costs this much for each node and edge to order.
+const WORK_WORTH_DISSECTING: f64 = 2000.0;
 /// The augmented system mixes small pivots of both signs, and needs more refinement. It must be
 /// this many times cheaper to be chosen.
 const AUGMENTED_PENALTY: f64 = 1.5;
@@ -126,7 +131,7 @@ impl<'a> Kkt<'a> {
             }
             None => {
                 let matrix = off_diagonal(q, a);
-                let (form, tree) = cheapest_order(&matrix, &plans, pulse)?;
+                let (form, tree) = cheapest_order(&matrix, &plans, threads, pulse)?;
                 (
                     form,
                     Factor::Sparse(Ldl::new(&matrix, a.ncols(), &tree, threads, pulse)?),
@@ -216,30 +221,42 @@ fn dense_plan<'a>(
 fn cheapest_order(
     matrix: &SparseMatrix,
     [normal, condensed, augmented]: &[Elimination; 3],
+    threads: Option<usize>,
     pulse: &mut dyn Pulse,
 ) -> Result<(Form, Tree), Halt> {
     let mut order = |plan: &Elimination| {
-        let tree = Tree::new(matrix, &minimum_degree(matrix, &plan.first(), pulse)?);
-        Ok((plan.form, tree))
+        let remainder = Remainder::new(matrix, plan.first(), pulse)?;
+        let tree = Tree::new(matrix, &remainder.by_minimum_degree());
+        pulse.beat().map(|()| (plan.form, tree, remainder))
     };
     let entries = (matrix.nnz() / 2 + matrix.ncols()) as f64;
     let worth_an_order = WORK_WORTH_AN_ORDER * entries;
     let reduced = if 2 * condensed.kept < normal.kept { condensed } else { normal };
-    if reduced.block.is_empty() {
-        return order(augmented);
-    }
     // A reduced form costs at least the elimination of its block, so it can lose unseen.
-    let (first, second) =
-        if reduced.work > worth_an_order { (augmented, reduced) } else { (reduced, augmented) };
-    let best = order(first)?;
-    if best.1.work() <= worth_an_order.max(second.work) {
-        return Ok(best);
-    }
-    let other = order(second)?;
-    let price = |(form, tree): &(Form, Tree)| {
-        tree.work() * if *form == Form::Augmented { AUGMENTED_PENALTY } else { 1.0 }
+    let (first, second) = if reduced.block.is_empty() || reduced.work > worth_an_order {
+        (augmented, reduced)
+    } else {
+        (reduced, augmented)
     };
-    Ok(if price(&other) < price(&best) { other } else { best })
+    let mut best = order(first)?;
+    let is_settled = reduced.block.is_empty()
+        || (reduced.work <= SHORT_BLOCK * entries && 2 * reduced.kept <= reduced.block.len());
+    if !is_settled && best.1.work() > worth_an_order.max(second.work) {
+        let other = order(second)?;
+        let price = |(form, tree, _): &(Form, Tree, _)| {
+            tree.work() * if *form == Form::Augmented { AUGMENTED_PENALTY } else { 1.0 }
+        };
+        best = if price(&other) < price(&best) { other } else { best };
+    }
+    let (form, mut tree, remainder) = best;
+    if tree.work() > WORK_WORTH_DISSECTING * remainder.size() as f64
+        && let Some(order) =
+            remainder.by_dissection(tree.work(), &Workers::new(threads, tree.work()), pulse)?
+    {
+        let dissected = Tree::new(matrix, &order);
+        tree = if dissected.work() < tree.work() { dissected } else { tree };
+    }
+    Ok((form, tree))
 }
 
 /// Both triangles of the system's matrix, without the diagonal.

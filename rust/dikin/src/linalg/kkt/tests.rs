@@ -10,8 +10,8 @@ const GUARD: PivotGuard = PivotGuard { noise: 1e-15, replacement: 1e-10 };
 fn factors(q: &SparseMatrix, a: &SparseMatrix) -> Vec<Factor> {
     let matrix = off_diagonal(q, a);
     let both = |plan: &Elimination| {
-        let tree =
-            Tree::new(&matrix, &minimum_degree(&matrix, &plan.first(), &mut Unstoppable).unwrap());
+        let remainder = Remainder::new(&matrix, plan.first(), &mut Unstoppable).unwrap();
+        let tree = Tree::new(&matrix, &remainder.by_minimum_degree());
         let sparse = Ldl::new(&matrix, a.ncols(), &tree, Some(1), &mut Unstoppable).unwrap();
         [Factor::Dense(DenseKkt::new(q, a, plan, Some(1))), Factor::Sparse(sparse)]
     };
@@ -68,4 +68,44 @@ fn refinement_removes_the_regularization_despite_a_repeated_row() {
     kkt.system.multiply(&solution, &mut product);
     assert!(outcome.steps > 0 && outcome.bias.columns > outcome.noise.columns);
     assert!(product.iter().zip(&rhs).all(|(found, wanted)| (found - wanted).abs() < 1e-10));
+}
+
+/// The edges of a cubic grid, with weights that differ.
+fn grid(side: usize) -> SparseMatrix {
+    let (n, mut entries) = (side.pow(3), Vec::new());
+    for (i, stride) in (0..n).flat_map(|i| [1, side, side * side].map(|stride| (i, stride))) {
+        if i / stride % side + 1 < side {
+            let weight = -1.0 / (1 + i % 7) as f64;
+            entries.extend([(i, i + stride, weight), (i + stride, i, weight)]);
+        }
+    }
+    SparseMatrix::from_triplets(n, n, &entries).unwrap()
+}
+
+#[test]
+fn dissection_beats_minimum_degree_on_a_grid_and_threads_agree() {
+    let matrix = grid(21);
+    let (n, remainder) =
+        (matrix.ncols(), Remainder::new(&matrix, Vec::new(), &mut Unstoppable).unwrap());
+    let work = Tree::new(&matrix, &remainder.by_minimum_degree()).work();
+    let order = |threads| {
+        remainder
+            .by_dissection(work, &Workers::new(Some(threads), work), &mut Unstoppable)
+            .unwrap()
+            .unwrap()
+    };
+    assert_eq!(order(1), order(2));
+    let tree = Tree::new(&matrix, &order(1));
+    assert!(tree.work() < 0.9 * work);
+
+    let (expected, mut rhs) = (Random::new(0).integers(n, 1.0), vec![0.0; n]);
+    matrix.multiply(&expected, &mut rhs);
+    rhs.iter_mut().zip(&expected).for_each(|(rhs, x)| *rhs += 6.0 * x);
+    for threads in [1, 2] {
+        let (mut ldl, mut found) =
+            (Ldl::new(&matrix, n, &tree, Some(threads), &mut Unstoppable).unwrap(), rhs.clone());
+        assert_eq!(ldl.factor(&vec![6.0; n], GUARD, &mut Unstoppable).unwrap(), 0);
+        ldl.solve(&mut found);
+        assert!(found.iter().zip(&expected).all(|(found, x)| (found - x).abs() < 1e-11));
+    }
 }

@@ -31,13 +31,18 @@ pub(super) struct PanelShape {
     pub(super) columns: Range<usize>,
     /// Its rows below the diagonal block, as a span of `Structure::panel_rows`.
     pub(super) rows: Range<usize>,
-    pub(super) values: Range<usize>,
     pub(super) updates: Vec<PanelUpdate>,
+    /// The panels that it updates, each with its run of the rows below. The first is its parent.
+    pub(super) targets: Vec<(usize, Range<usize>)>,
 }
 
 impl PanelShape {
     pub(super) fn height(&self) -> usize {
         self.columns.len() + self.rows.len()
+    }
+
+    pub(super) fn entries(&self) -> usize {
+        self.columns.len() * self.height()
     }
 }
 
@@ -111,6 +116,10 @@ impl Structure {
         Ok((Self { order, leaves, row_starts, row_entries, panels, panel_rows }, columns))
     }
 
+    pub(super) fn tallest_panel(&self) -> usize {
+        self.panels.iter().map(PanelShape::height).max().unwrap_or(0)
+    }
+
     pub(super) fn rows_below(&self, panel: &PanelShape) -> &[u32] {
         &self.panel_rows[panel.rows.clone()]
     }
@@ -136,20 +145,24 @@ fn node_tree(partition: &Partition) -> (Vec<u32>, Vec<u32>) {
 }
 
 fn panel_shapes(starts: &[usize], rows_of_panel: &[Vec<u32>], node_of: &[u32]) -> Vec<PanelShape> {
-    let (mut rows_end, mut values_end) = (0, 0);
+    let mut rows_end = 0;
     let mut panels = Vec::with_capacity(rows_of_panel.len());
     for (span, rows) in starts.windows(2).zip(rows_of_panel) {
-        let width = span[1] - span[0];
-        let values = values_end..values_end + width * (width + rows.len());
         let rows = rows_end..rows_end + rows.len();
-        (rows_end, values_end) = (rows.end, values.end);
-        panels.push(PanelShape { columns: span[0]..span[1], rows, values, updates: Vec::new() });
+        rows_end = rows.end;
+        panels.push(PanelShape {
+            columns: span[0]..span[1],
+            rows,
+            updates: Vec::new(),
+            targets: Vec::new(),
+        });
     }
     for (source, rows) in rows_of_panel.iter().enumerate() {
         let mut start = 0;
         for run in rows.chunk_by(|&a, &b| node_of[a as usize] == node_of[b as usize]) {
             let target = node_of[run[0] as usize] as usize - starts[0];
             panels[target].updates.push(PanelUpdate { source, rows: start..start + run.len() });
+            panels[source].targets.push((target, start..start + run.len()));
             start += run.len();
         }
     }

@@ -2,6 +2,7 @@
 
 mod direction;
 mod newton;
+mod polish;
 mod recentre;
 mod start;
 mod temper;
@@ -19,6 +20,12 @@ use crate::problem::model::Point;
 
 /// A step shorter than this may be held back by a constraint that cannot be met.
 const SHORT_STEP: f64 = 0.1;
+/// An iterate that has not passed although its relative errors are this small is polished: its
+/// residuals, and its complementarity, which must then fall by `SHARPER` for each further try.
+const POLISHED_RESIDUAL: f64 = 1e-8;
+const POLISHED_GAP: f64 = 1e-12;
+const SHARPER: f64 = 0.1;
+const MOST_POLISHES: usize = 3;
 
 pub(super) fn run(task: &Task, monitor: &mut dyn Monitor) -> Result<(), Halt> {
     let mut kkt = Kkt::new(&task.form.q, &task.form.a, task.threads, monitor)?;
@@ -58,9 +65,17 @@ fn iterate(
     let mut control = Control::new(form, task.tolerance, Stamina::NEWTON);
     let mut divergence = Divergence::new(form);
 
-    let mut now = state.measure(form);
+    let (mut now, mut sharpness, mut polishes) =
+        (state.measure(form), POLISHED_GAP, 0..MOST_POLISHES);
     while now.are_finite() {
-        monitor.report(&state.point, control.judge(&now))?;
+        let progress = control.judge(&now);
+        monitor.report(&state.point, progress)?;
+        let is_sharp = progress.primal.max(progress.dual) <= POLISHED_RESIDUAL
+            && now.complementarity <= sharpness * (1.0 + now.objective.abs());
+        if is_sharp && polishes.next().is_some() {
+            polish::polish(form, newton.kkt, &state, progress, monitor)?;
+            sharpness = SHARPER * now.complementarity / (1.0 + now.objective.abs());
+        }
         if control.is_stuck() {
             break;
         }

@@ -36,7 +36,7 @@ struct Demands {
 }
 
 pub(super) struct Newton<'k, 'a> {
-    kkt: &'k mut Kkt<'a>,
+    pub(super) kkt: &'k mut Kkt<'a>,
     regularizer: Regularizer,
     temper: Temper,
     most_correctors: usize,

@@ -1,0 +1,79 @@
+//! Nested dissection: a separator goes last, after the two sides that it keeps apart.
+
+use super::graph::{Dice, Graph};
+use super::minimum_degree;
+use super::separator::{BETWEEN, Split};
+use crate::linalg::workers::Workers;
+use crate::linalg::{Halt, Pulse, Unstoppable};
+
+/// A part with fewer nodes is left to minimum degree.
+const LEAF: usize = 200;
+/// A node with this many times the mean number of edges would be in every separator.
+const CROWDED: usize = 20;
+/// The first separators decide most of the work, so the best of several is taken at these depths.
+const CAREFUL_DEPTHS: usize = 3;
+const TRIES: usize = 4;
+/// The work of the whole order is at least this times the cube of its first separator.
+const WHOLE_PER_CUBE: f64 = 0.3;
+/// A split is of no use if a side has under one in this many of the nodes.
+const LEAST_SIDE: usize = 20;
+
+/// `None` if the first separator alone shows that the order would not beat `known_work`.
+pub(super) fn order(
+    graph: &Graph,
+    known_work: f64,
+    workers: &Workers,
+    pulse: &mut dyn Pulse,
+) -> Result<Option<Vec<u32>>, Halt> {
+    let most = CROWDED * graph.neighbours.len().div_ceil(graph.len().max(1));
+    let (nodes, crowded): (Vec<u32>, Vec<u32>) =
+        (0..graph.len() as u32).partition(|&node| graph.around(node as usize).len() <= most);
+    let graph = graph.induced(&nodes);
+    let Some(split) = split(&graph, TRIES, workers) else { return Ok(None) };
+    if WHOLE_PER_CUBE * f64::from(split.weights[2]).powi(3) > known_work {
+        return Ok(None);
+    }
+    let order = order_parts(&graph, &split, 0, workers, pulse)?;
+    Ok(Some(order.into_iter().map(|at| nodes[at as usize]).chain(crowded).collect()))
+}
+
+fn split(graph: &Graph, tries: usize, workers: &Workers) -> Option<Split> {
+    if graph.len() <= LEAF || graph.neighbours.is_empty() {
+        return None;
+    }
+    let (even, odd) = workers.both(&mut Unstoppable, |half, _| {
+        let seeds =
+            (usize::from(half)..tries).step_by(2).map(|seed| (graph.len() * TRIES + seed) as u64);
+        seeds.map(|seed| Split::new(graph, &mut Dice(seed))).min_by_key(Split::cost)
+    });
+    let best = even.into_iter().chain(odd).min_by_key(Split::cost)?;
+    (best.weights[0].min(best.weights[1]) as usize > graph.len() / LEAST_SIDE).then_some(best)
+}
+
+fn order_parts(
+    graph: &Graph,
+    halves: &Split,
+    depth: usize,
+    workers: &Workers,
+    pulse: &mut dyn Pulse,
+) -> Result<Vec<u32>, Halt> {
+    let part = |which: u8| {
+        Vec::from_iter((0..).zip(&halves.parts).filter(|node| *node.1 == which).map(|node| node.0))
+    };
+    let side = |which: u8, pulse: &mut dyn Pulse| {
+        pulse.beat()?;
+        let members = part(which);
+        let graph = graph.induced(&members);
+        let order = match split(
+            &graph,
+            if depth + 1 < CAREFUL_DEPTHS { TRIES / 2 } else { 1 },
+            &Workers::NONE,
+        ) {
+            Some(halves) => order_parts(&graph, &halves, depth + 1, &Workers::NONE, pulse)?,
+            None => minimum_degree(&graph.starts, &graph.neighbours),
+        };
+        Ok(Vec::from_iter(order.into_iter().map(|at| members[at as usize])))
+    };
+    let (first, second) = workers.both(pulse, side);
+    Ok([first?, second?, part(BETWEEN)].concat())
+}
