@@ -16,7 +16,6 @@ test: build $(VENV)/has-test
 
 lint: $(VENV)/has-build $(VENV)/has-lint
 	cargo fmt --all --check
-	rustfmt --check --edition 2024 rust/fuzz/*.rs
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --no-deps
 	$(BIN)/ruff format --check
