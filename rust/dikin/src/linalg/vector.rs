@@ -13,15 +13,27 @@ pub(crate) fn reduce(
     term: impl Fn(f64, f64) -> f64,
     join: impl Fn(f64, f64) -> f64,
 ) -> f64 {
-    let (a_chunks, a_rest) = a.as_chunks::<LANES>();
-    let (b_chunks, b_rest) = b[..a.len()].as_chunks::<LANES>();
+    reduce_many([a, b], |[a, b]| term(a, b), join)
+}
+
+/// The same for any number of vectors. None is shorter than the first.
+#[inline(always)]
+pub(crate) fn reduce_many<const N: usize>(
+    vectors: [&[f64]; N],
+    term: impl Fn([f64; N]) -> f64,
+    join: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let length = vectors[0].len();
+    let vectors: [&[f64]; N] = std::array::from_fn(|k| &vectors[k][..length]);
+    let chunks: [&[[f64; LANES]]; N] = std::array::from_fn(|k| vectors[k].as_chunks().0);
     let mut lanes = [0.0; LANES];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
+    for at in 0..length / LANES {
         for lane in 0..LANES {
-            lanes[lane] = join(lanes[lane], term(a[lane], b[lane]));
+            lanes[lane] = join(lanes[lane], term(std::array::from_fn(|k| chunks[k][at][lane])));
         }
     }
-    let rest = a_rest.iter().zip(b_rest).fold(0.0, |all, (&a, &b)| join(all, term(a, b)));
+    let rest = (length / LANES * LANES..length)
+        .fold(0.0, |all, at| join(all, term(std::array::from_fn(|k| vectors[k][at]))));
     let half: [f64; 4] = std::array::from_fn(|lane| join(lanes[lane], lanes[lane + 4]));
     join(join(join(half[0], half[2]), join(half[1], half[3])), rest)
 }

@@ -3,6 +3,7 @@
 //! The thin bottom of the elimination tree is factored column by column (simplicial) and its
 //! dense top in panels (supernodal). Either part may be empty.
 
+mod leaves;
 mod panels;
 mod partition;
 mod relay;
@@ -10,6 +11,7 @@ mod structure;
 mod substitution;
 mod tree;
 
+use self::leaves::Leaves;
 use self::panels::Panels;
 use self::structure::{RowEntry, Structure};
 pub(crate) use self::tree::{Tree, column_work};
@@ -64,7 +66,7 @@ impl Ldl {
         for (j, &node) in structure.order.iter().enumerate() {
             let entries = matrix.entries(node as usize).map(|(i, v)| (position[i] as usize, v));
             let entries = entries.filter(|&(i, _)| i > j);
-            if j < structure.leaves {
+            if j < structure.leaves() {
                 entries.for_each(|(i, value)| sum[i] = value);
                 collect_column(&mut columns, j, &mut sum);
                 lower.end_column();
@@ -117,18 +119,18 @@ impl Ldl {
         pulse: &mut dyn Pulse,
     ) -> Result<usize, Halt> {
         self.pivots.restart(guard);
-        for (j, &node) in self.structure.order[..self.structure.leaves].iter().enumerate() {
+        for (j, &node) in self.structure.order[..self.structure.leaves()].iter().enumerate() {
             let value = diagonal[node as usize];
             self.pivots.set(j, value, value.abs());
         }
         let Self { structure, lower, columns, pivots, sum, .. } = self;
         let mut work = 0;
-        for j in structure.leaves..columns.ncols() {
+        for j in structure.leaves()..columns.ncols() {
             let thin = Thin { structure, lower, columns, pivots, diagonal };
-            let updates = thin.updates_of(j).len();
-            let (pivot, terms) = thin.sum_column(j, |i, value| sum[i] += value);
+            let (pivot, terms) = thin.sum_column(j, sum);
             pivots.set(j, pivot, terms);
             collect_column(columns, j, sum);
+            let updates = structure.thin_updates(j..j + 1).len();
             count_work(&mut work, updates * (1 + columns.column_len(j)), pulse)?;
         }
         let thin = Thin { structure, lower, columns, pivots, diagonal };
@@ -138,18 +140,21 @@ impl Ldl {
     /// Replaces a right-hand side by the solution.
     pub(crate) fn solve(&mut self, rhs: &mut [f64]) {
         let Self { structure, columns, permuted: x, .. } = self;
-        let inverses = &self.pivots.inverses;
-        x.iter_mut().zip(&structure.order).for_each(|(x, &node)| *x = rhs[node as usize]);
-        for j in 0..columns.ncols() {
+        let (inverses, first) = (&self.pivots.inverses, structure.leaves());
+        let (leaves, inner) = (Leaves { structure, columns, inverses }, &structure.order[first..]);
+        x[first..].iter_mut().zip(inner).for_each(|(x, &node)| *x = rhs[node as usize]);
+        leaves.forward(rhs, x);
+        for j in first..columns.ncols() {
             let ((rows, values), weight) = (columns.column(j), x[j] * inverses[j]);
             scatter(x, -weight, rows, values);
         }
         self.panels.solve(structure, &self.workers, x);
-        for j in (0..columns.ncols()).rev() {
+        for j in (first..columns.ncols()).rev() {
             let (rows, values) = columns.column(j);
             x[j] = (x[j] - gather(x, rows, values)) * inverses[j];
         }
-        x.iter().zip(&structure.order).for_each(|(&x, &node)| rhs[node as usize] = x);
+        leaves.backward(x, rhs);
+        x[first..].iter().zip(inner).for_each(|(&x, &node)| rhs[node as usize] = x);
     }
 }
 
@@ -164,27 +169,32 @@ struct Thin<'a> {
 }
 
 impl Thin<'_> {
-    fn updates_of(&self, j: usize) -> &[RowEntry] {
-        let Structure { row_starts, row_entries, .. } = self.structure;
-        &row_entries[row_starts[j]..row_starts[j + 1]]
+    fn diagonal_entry(&self, j: usize) -> f64 {
+        self.diagonal[self.structure.order[j] as usize]
     }
 
-    /// Adds up column `j` of the matrix and its updates by the simplicial columns. Returns its
-    /// diagonal entry and the size of the terms in that.
+    /// A column's inverse pivot, and its rows and values from `entry` on.
     #[inline(always)]
-    fn sum_column(&self, j: usize, mut add: impl FnMut(usize, f64)) -> (f64, f64) {
+    fn tail(&self, entry: &RowEntry) -> (f64, &[u32], &[f64]) {
         let SparseMatrix { starts, rows, values, .. } = self.columns;
-        self.lower.entries(j).for_each(|(i, value)| add(i, value));
-        let mut pivot = self.diagonal[self.structure.order[j] as usize];
+        let end = starts[entry.column as usize + 1];
+        let span = end - entry.tail as usize..end;
+        (self.pivots.inverses[entry.column as usize], &rows[span.clone()], &values[span])
+    }
+
+    /// Adds up the simplicial column `j` of the matrix and its updates. Returns its diagonal entry
+    /// and the size of the terms in that.
+    #[inline(always)]
+    fn sum_column(&self, j: usize, sum: &mut [f64]) -> (f64, f64) {
+        self.lower.entries(j).for_each(|(i, value)| sum[i] = value);
+        let mut pivot = self.diagonal_entry(j);
         let mut terms = pivot.abs();
-        for entry in self.updates_of(j) {
-            let end = starts[entry.column as usize + 1];
-            let at = end - entry.tail as usize;
-            let weight = values[at] * self.pivots.inverses[entry.column as usize];
-            pivot -= weight * values[at];
-            terms += (weight * values[at]).abs();
-            let below = rows[at + 1..end].iter().zip(&values[at + 1..end]);
-            below.for_each(|(&i, value)| add(i as usize, -weight * value));
+        for entry in self.structure.thin_updates(j..j + 1) {
+            let (inverse, rows, values) = self.tail(entry);
+            let weight = values[0] * inverse;
+            pivot -= weight * values[0];
+            terms += (weight * values[0]).abs();
+            scatter(sum, -weight, &rows[1..], &values[1..]);
         }
         (pivot, terms)
     }

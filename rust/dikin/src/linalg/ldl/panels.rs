@@ -18,8 +18,6 @@ use crate::linalg::{Halt, Pulse, Unstoppable};
 
 /// From this mean length, adjacent rows of an update are added as vectors.
 const LONG_RUN: usize = 10;
-/// A column with more rows than this for each simplicial update is summed in place, not gathered.
-const LONG_PER_UPDATE: usize = 8;
 
 pub(super) struct Block {
     pub(super) values: Vec<f64>,
@@ -31,8 +29,6 @@ pub(super) struct Block {
 
 /// What one thread works in.
 struct Scratch {
-    /// The column being summed. Zero between columns.
-    sum: Vec<f64>,
     /// Each row's position in the current panel, and the same for the rows of an update.
     place: Vec<u32>,
     update_places: Vec<u32>,
@@ -107,7 +103,6 @@ impl Scratch {
         let updates = shapes.iter().flat_map(|panel| &panel.updates);
         let product = updates.map(|u| (shapes[u.source].rows.len() - u.rows.start) * u.rows.len());
         Self {
-            sum: vec![0.0; size],
             place: vec![0; size],
             update_places: vec![0; structure.tallest_panel()],
             runs: Vec::with_capacity(structure.tallest_panel()),
@@ -150,32 +145,30 @@ impl Job<'_> {
     }
 
     /// Fills a block with the matrix's entries and the updates of the simplicial columns.
-    fn load(
-        &self,
-        shape: &PanelShape,
-        block: &mut Block,
-        Scratch { sum, place, .. }: &mut Scratch,
-    ) {
-        let (span, rows) = (shape.columns.clone(), self.thin.structure.rows_below(shape));
-        let below = rows.iter().map(|&i| i as usize);
+    #[inline(never)]
+    fn load(&self, shape: &PanelShape, block: &mut Block, scratch: &mut Scratch) {
+        let (thin, span, height) = (self.thin, shape.columns.clone(), shape.height());
+        let (Scratch { place, update_places, .. }, Block { values: target, vector: terms, .. }) =
+            (scratch, block);
+        let below = thin.structure.rows_below(shape).iter().map(|&i| i as usize);
         span.clone().chain(below).zip(0..).for_each(|(i, at)| place[i] = at);
-        block.vector.fill(0.0);
-        for (k, column) in block.values.chunks_exact_mut(shape.height()).enumerate() {
-            let j = span.start + k;
-            let pivot;
-            if self.thin.updates_of(j).len() > column.len() / LONG_PER_UPDATE {
-                (pivot, block.vector[k]) = self.thin.sum_column(j, |i, value| sum[i] += value);
-                column[..span.len()].copy_from_slice(&sum[span.clone()]);
-                sum[j..span.end].fill(0.0);
-                for (value, &i) in column[span.len()..].iter_mut().zip(rows) {
-                    *value = std::mem::take(&mut sum[i as usize]);
-                }
-            } else {
-                column.fill(0.0);
-                (pivot, block.vector[k]) =
-                    self.thin.sum_column(j, |i, value| column[place[i] as usize] += value);
+        terms.fill(0.0);
+        for (k, column) in target.chunks_exact_mut(height).enumerate() {
+            column.fill(0.0);
+            thin.lower.entries(span.start + k).for_each(|(i, v)| column[place[i] as usize] = v);
+            column[k] = thin.diagonal_entry(span.start + k);
+            terms[k] = column[k].abs();
+        }
+        for entry in thin.structure.thin_updates(span.clone()) {
+            let (inverse, rows, values) = thin.tail(entry);
+            let places = &mut update_places[..rows.len()];
+            places.iter_mut().zip(rows).for_each(|(at, &i)| *at = place[i as usize]);
+            let own = places.iter().map(|&k| k as usize).take_while(|&k| k < span.len());
+            for (at, k) in own.enumerate() {
+                let (weight, column) = (values[at] * inverse, &mut target[k * height..][..height]);
+                terms[k] += (weight * values[at]).abs();
+                scatter(column, -weight, &places[at..], &values[at..]);
             }
-            column[k] = pivot;
         }
     }
 

@@ -22,8 +22,8 @@ const SORTED_LENGTH: u32 = 16;
 pub(super) struct Partition {
     pub(super) order: Vec<u32>,
     pub(super) parent: Vec<u32>,
-    /// How many columns receive no update.
-    pub(super) leaves: usize,
+    /// Where the leaves of each length end. The last run has all the longer ones too.
+    pub(super) leaf_ends: Vec<usize>,
     /// The first column of each panel, and the order of the matrix.
     pub(super) panel_starts: Vec<usize>,
     /// Whether each panel goes on in the next one.
@@ -51,7 +51,7 @@ impl Partition {
             columns[next[stage(j) as usize]] = j as u32;
             next[stage(j) as usize] += 1;
         }
-        let leaves = next[SORTED_LENGTH as usize];
+        let leaf_ends = next[..=SORTED_LENGTH as usize].to_vec();
         let simplicial = next[SORTED_LENGTH as usize + 1];
 
         let (mut panel_starts, mut continues) = (vec![simplicial], Vec::new());
@@ -70,7 +70,7 @@ impl Partition {
         Self {
             order: columns.iter().map(|&j| tree.order[j as usize]).collect(),
             parent: columns.iter().map(|&j| moved(tree.parent[j as usize])).collect(),
-            leaves,
+            leaf_ends,
             panel_starts,
             continues,
         }

@@ -48,9 +48,11 @@ impl PanelShape {
 
 pub(super) struct Structure {
     pub(super) order: Vec<u32>,
-    pub(super) leaves: usize,
-    pub(super) row_starts: Vec<usize>,
-    pub(super) row_entries: Vec<RowEntry>,
+    /// Where the leaves of each length end.
+    pub(super) leaf_ends: Vec<usize>,
+    row_starts: Vec<usize>,
+    /// Of a column's entries in the rows of one panel, only the first is listed.
+    row_entries: Vec<RowEntry>,
     pub(super) panels: Vec<PanelShape>,
     pub(super) panel_rows: Vec<u32>,
 }
@@ -84,17 +86,22 @@ impl Structure {
         let mut rows_of_panel = vec![Vec::new(); partition.continues.len()];
 
         // Row i of L: the paths from the entries of row i of the matrix up to i.
-        let (mut row_starts, mut row_entries) = (vec![0], Vec::with_capacity(rows.len()));
+        let (mut row_starts, mut row_entries) = (vec![0], Vec::with_capacity(simplicial));
         let mut visited = vec![NONE; node_parent.len()];
         for i in 0..size as u32 {
-            visited[node_of[i as usize] as usize] = i;
+            let own = node_of[i as usize] as usize;
+            let first_row =
+                own.checked_sub(simplicial).map_or(i, |panel| partition.panel_starts[panel] as u32);
+            visited[own] = i;
             let neighbours = matrix.pattern(partition.order[i as usize] as usize);
             for j in neighbours.map(|v| position[v]).filter(|&j| j < i) {
                 let mut node = node_of[j as usize] as usize;
                 while std::mem::replace(&mut visited[node], i) != i {
                     if node < simplicial {
                         let tail = (starts[node + 1] - next[node]) as u32;
-                        row_entries.push(RowEntry { column: node as u32, tail });
+                        if next[node] == starts[node] || rows[next[node] - 1] < first_row {
+                            row_entries.push(RowEntry { column: node as u32, tail });
+                        }
                         rows[next[node]] = i;
                         next[node] += 1;
                     } else {
@@ -109,11 +116,26 @@ impl Structure {
             }
         }
 
+        // In this order a panel reads through memory once.
+        for span in partition.panel_starts.windows(2) {
+            row_entries[row_starts[span[0]]..row_starts[span[1]]].sort_by_key(|entry| entry.column);
+        }
+
         let panels = panel_shapes(&partition.panel_starts, &rows_of_panel, &node_of);
         let columns = SparseMatrix { nrows: size, starts, values: vec![0.0; rows.len()], rows };
-        let Partition { order, leaves, .. } = partition;
+        let Partition { order, leaf_ends, .. } = partition;
         let panel_rows = rows_of_panel.concat();
-        Ok((Self { order, leaves, row_starts, row_entries, panels, panel_rows }, columns))
+        Ok((Self { order, leaf_ends, row_starts, row_entries, panels, panel_rows }, columns))
+    }
+
+    /// How many columns receive no update.
+    pub(super) fn leaves(&self) -> usize {
+        self.leaf_ends[self.leaf_ends.len() - 1]
+    }
+
+    /// The simplicial columns that update one such column, or the columns of one panel.
+    pub(super) fn thin_updates(&self, columns: Range<usize>) -> &[RowEntry] {
+        &self.row_entries[self.row_starts[columns.start]..self.row_starts[columns.end]]
     }
 
     pub(super) fn tallest_panel(&self) -> usize {

@@ -4,7 +4,7 @@
 
 use multiversion::multiversion;
 
-use crate::linalg::vector::{larger, reduce};
+use crate::linalg::vector::reduce;
 
 /// A value for each gap and each multiplier: an iterate, or a change to one.
 pub(crate) struct Sides {
@@ -80,58 +80,6 @@ pub(crate) fn scaling(theta: &mut [f64], duals: &[f64], inverse_gaps: &[f64], lo
     for span in [0..lower_count, lower_count..duals.len()] {
         let ratios = duals[span.clone()].iter().zip(&inverse_gaps[span]);
         theta.iter_mut().zip(ratios).for_each(|(theta, (dual, inverse))| *theta += dual * inverse);
-    }
-}
-
-/// The change of each gap that removes its residual when x changes by `dx`.
-#[multiversion(targets("x86_64+avx2+fma"))]
-pub(crate) fn gap_change(out: &mut [f64], residual: &[f64], dx: &[f64], lower_count: usize) {
-    let (lower, upper) = out.split_at_mut(lower_count);
-    lower.iter_mut().zip(residual).zip(dx).for_each(|((out, r), dx)| *out = r + dx);
-    upper.iter_mut().zip(&residual[lower_count..]).zip(dx).for_each(|((out, r), dx)| *out = r - dx);
-}
-
-/// Adds to `target` what would bring each product into the band. A large product does not block a
-/// step, so it is lowered by no more than the band's top.
-#[multiversion(targets("x86_64+avx2+fma"))]
-pub(crate) fn recentre(out: &mut [f64], target: &[f64], products: &[f64], band: (f64, f64)) {
-    let (least, most) = band;
-    for ((out, target), product) in out.iter_mut().zip(target).zip(products) {
-        let excess = -larger(-most, -larger(0.0, product - most));
-        *out = target + larger(0.0, least - product) - excess;
-    }
-}
-
-/// The steps along `change` at which the first gap and the first multiplier reach zero.
-#[multiversion(targets("x86_64+avx2+fma"))]
-pub(crate) fn to_boundary(inverses: &Sides, change: &Sides) -> Step {
-    Step {
-        primal: 1.0 / reduce(&inverses.gaps, &change.gaps, |inverse, d| -d * inverse, larger),
-        dual: 1.0 / reduce(&inverses.duals, &change.duals, |inverse, d| -d * inverse, larger),
-    }
-}
-
-/// gap × multiplier of each side after a step.
-#[multiversion(targets("x86_64+avx2+fma"))]
-pub(crate) fn products_after(out: &mut [f64], sides: &Sides, change: &Sides, step: Step) {
-    let gaps = sides.gaps.iter().zip(&change.gaps).map(|(gap, d)| gap + step.primal * d);
-    let duals = sides.duals.iter().zip(&change.duals).map(|(dual, d)| dual + step.dual * d);
-    out.iter_mut().zip(gaps.zip(duals)).for_each(|(out, (gap, dual))| *out = gap * dual);
-}
-
-/// out = (target − multiplier × shift) / gap: the change of a multiplier when its gap changes by
-/// `shift` and their product by `target`.
-#[multiversion(targets("x86_64+avx2+fma"))]
-pub(crate) fn dual_change(
-    out: &mut [f64],
-    target: &[f64],
-    shift: &[f64],
-    duals: &[f64],
-    inverse_gaps: &[f64],
-) {
-    let terms = target.iter().zip(shift).zip(duals.iter().zip(inverse_gaps));
-    for (out, ((target, shift), (dual, inverse))) in out.iter_mut().zip(terms) {
-        *out = (target - dual * shift) * inverse;
     }
 }
 

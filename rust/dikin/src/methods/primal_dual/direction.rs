@@ -1,7 +1,12 @@
 //! A solution of the Newton equations, and how far to follow it.
 
-use crate::linalg::vector::axpy;
-use crate::methods::interior::sides::{self, Sides, Step};
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::overshoot;
+use crate::linalg::vector::{axpy, larger, reduce_many};
+use crate::methods::interior::sides::{Sides, Step};
 use crate::methods::interior::state::State;
 
 /// A step goes between these shares of the way to the boundary.
@@ -11,8 +16,7 @@ const MOST_SHARE: f64 = 1.0 - 1e-6;
 pub(super) struct Direction {
     /// The change asked of each gap × multiplier.
     pub(super) target: Vec<f64>,
-    /// The right-hand side of the KKT system, and its solution (Δx, −Δy).
-    pub(super) rhs: Vec<f64>,
+    /// (Δx, −Δy)
     pub(super) solution: Vec<f64>,
     pub(super) sides: Sides,
     /// The steps at which a gap and a multiplier reach zero.
@@ -24,42 +28,28 @@ impl Direction {
         let (size, count) = (state.point.x.len() + state.point.y.len(), state.sides.len());
         Self {
             target: vec![0.0; count],
-            rhs: vec![0.0; size],
             solution: vec![0.0; size],
             sides: Sides::zeros(count),
             boundary: Step { primal: 0.0, dual: 0.0 },
         }
     }
 
-    /// Eliminates the sides from the Newton equations for `target`.
-    pub(super) fn form_rhs(&mut self, state: &State) {
-        let (columns, rows) = self.rhs.split_at_mut(state.dual_residual.len());
-        sides::dual_change(
-            &mut self.sides.duals,
-            &self.target,
-            &state.side_residual,
-            &state.sides.duals,
-            &state.inverses.gaps,
-        );
-        columns.copy_from_slice(&state.dual_residual);
-        sides::add_to_variables(columns, &self.sides.duals, state.lower_count);
-        rows.copy_from_slice(&state.primal_residual);
-    }
-
     /// Derives the changes of the sides from Δx.
     pub(super) fn complete(&mut self, state: &State) {
-        let Sides { gaps, duals } = &mut self.sides;
-        sides::gap_change(gaps, &state.side_residual, &self.solution, state.lower_count);
-        sides::dual_change(duals, &self.target, gaps, &state.sides.duals, &state.inverses.gaps);
-        self.boundary = sides::to_boundary(&state.inverses, &self.sides);
+        let (lower, upper) = (0..state.lower_count, state.lower_count..state.sides.len());
+        let below = complete_sides(self, state, lower, 1.0);
+        let above = complete_sides(self, state, upper, -1.0);
+        self.boundary =
+            Step { primal: below.primal.min(above.primal), dual: below.dual.min(above.dual) };
     }
 
     pub(super) fn advance(&self, state: &mut State, step: Step) {
         let (dx, minus_dy) = self.solution.split_at(state.point.x.len());
         axpy(&mut state.point.x, step.primal, dx);
-        axpy(&mut state.sides.gaps, step.primal, &self.sides.gaps);
         axpy(&mut state.point.y, -step.dual, minus_dy);
-        axpy(&mut state.sides.duals, step.dual, &self.sides.duals);
+        let go = |length, boundary| if length < boundary { axpy } else { overshoot::rebound };
+        go(step.primal, self.boundary.primal)(&mut state.sides.gaps, step.primal, &self.sides.gaps);
+        go(step.dual, self.boundary.dual)(&mut state.sides.duals, step.dual, &self.sides.duals);
     }
 
     /// The full step, or the one to the boundary.
@@ -88,5 +78,78 @@ impl Direction {
             primal: length(self.boundary.primal, &state.inverses.gaps, &change.gaps, &dual_after),
             dual: length(self.boundary.dual, &state.inverses.duals, &change.duals, &gap_after),
         }
+    }
+}
+
+/// The right-hand side of the KKT system: the Newton equations for `target`, without the sides.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn eliminate_sides(rhs: &mut [f64], target: &[f64], state: &State) {
+    let (columns, rows) = rhs.split_at_mut(state.dual_residual.len());
+    let pulls = |first: usize| {
+        let sides = state.sides.duals[first..].iter().zip(&state.inverses.gaps[first..]);
+        let wanted = target[first..].iter().zip(&state.side_residual[first..]);
+        wanted
+            .zip(sides)
+            .map(|((target, residual), (dual, inverse))| (target - dual * residual) * inverse)
+    };
+    let (bounded, free) = columns.split_at_mut(state.lower_count);
+    for ((f, residual), pull) in bounded.iter_mut().zip(&state.dual_residual).zip(pulls(0)) {
+        *f = residual + pull;
+    }
+    bounded.iter_mut().zip(pulls(state.lower_count)).for_each(|(f, pull)| *f -= pull);
+    free.copy_from_slice(&state.dual_residual[state.lower_count..]);
+    rows.copy_from_slice(&state.primal_residual);
+}
+
+/// For the lower or the upper sides, whose gaps change by `sign` × Δx. Returns their boundary.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn complete_sides(direction: &mut Direction, state: &State, span: Range<usize>, sign: f64) -> Step {
+    let Direction { target, solution, sides: Sides { gaps, duals }, .. } = direction;
+    let changes = gaps[span.clone()].iter_mut().zip(&mut duals[span.clone()]);
+    let wanted =
+        target[span.clone()].iter().zip(&state.side_residual[span.clone()]).zip(&*solution);
+    let inverses =
+        state.inverses.gaps[span.clone()].iter().zip(&state.inverses.duals[span.clone()]);
+    let present = state.sides.duals[span].iter().zip(inverses);
+    // Positive numbers are ordered like their bits, and only a maximum of integers is vectorized.
+    let (mut primal, mut dual) = (0_i64, 0_i64);
+    for (((gap_change, dual_change), ((target, residual), dx)), (z, (per_gap, per_dual))) in
+        changes.zip(wanted).zip(present)
+    {
+        *gap_change = residual + sign * dx;
+        *dual_change = (target - z * *gap_change) * per_gap;
+        primal = primal.max((-*gap_change * per_gap).to_bits() as i64);
+        dual = dual.max((-*dual_change * per_dual).to_bits() as i64);
+    }
+    let length = |fastest_fall: i64| 1.0 / f64::from_bits(fastest_fall as u64);
+    Step { primal: length(primal), dual: length(dual) }
+}
+
+/// The mean of gap × multiplier after a step.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn mean_product(sides: &Sides, change: &Sides, step: Step) -> f64 {
+    let product = |[gap, dual, gap_change, dual_change]: [f64; 4]| {
+        (gap + step.primal * gap_change) * (dual + step.dual * dual_change)
+    };
+    let vectors = [&sides.gaps[..], &sides.duals, &change.gaps, &change.duals];
+    reduce_many(vectors, product, |a, b| a + b) / sides.len().max(1) as f64
+}
+
+/// The target of `direction`, and what would bring each product into the band after a step. A large
+/// product does not block a step, so it is lowered by no more than the band's top.
+#[multiversion(targets("x86_64+avx2+fma"))]
+pub(super) fn centred_target(
+    out: &mut [f64],
+    direction: &Direction,
+    sides: &Sides,
+    step: Step,
+    band: (f64, f64),
+) {
+    let ((least, most), change) = (band, &direction.sides);
+    let gaps = sides.gaps.iter().zip(&change.gaps).map(|(gap, d)| gap + step.primal * d);
+    let duals = sides.duals.iter().zip(&change.duals).map(|(dual, d)| dual + step.dual * d);
+    for ((out, target), (gap, dual)) in out.iter_mut().zip(&direction.target).zip(gaps.zip(duals)) {
+        let excess = -larger(-most, -larger(0.0, gap * dual - most));
+        *out = target + larger(0.0, least - gap * dual) - excess;
     }
 }

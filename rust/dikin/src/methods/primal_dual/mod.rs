@@ -2,6 +2,7 @@
 
 mod direction;
 mod newton;
+mod overshoot;
 mod polish;
 mod recentre;
 mod start;

@@ -1,6 +1,7 @@
 //! The search direction: Mehrotra's predictor and corrector, then Gondzio's correctors.
 
-use super::direction::Direction;
+use super::direction::{Direction, centred_target, eliminate_sides, mean_product};
+use super::overshoot::Overshoot;
 use super::temper::Temper;
 use crate::linalg::kkt::{Blocks, Kkt, Refinement};
 use crate::linalg::{Halt, Pulse};
@@ -45,13 +46,16 @@ pub(super) struct Newton<'k, 'a> {
     refinement: Refinement,
     pub(super) direction: Direction,
     trial: Direction,
-    products: Vec<f64>,
+    /// The right-hand side of the direction under refinement.
+    rhs: Vec<f64>,
+    overshoot: Overshoot,
 }
 
 impl<'k, 'a> Newton<'k, 'a> {
     pub(super) fn new(kkt: &'k mut Kkt<'a>, state: &State, temper: Temper) -> Self {
         let (direction, cost) = (Direction::zeros(state), kkt.cost());
-        let corrector = cost.solve + VECTOR_WORK * (direction.rhs.len() + state.sides.len()) as f64;
+        let corrector =
+            cost.solve + VECTOR_WORK * (direction.solution.len() + state.sides.len()) as f64;
         // One more corrector for each doubling of what a factorization costs against it.
         let doublings = (cost.factor / corrector).log2() as usize;
         Self {
@@ -61,9 +65,10 @@ impl<'k, 'a> Newton<'k, 'a> {
             most_correctors: 1 + doublings.min(MOST_CORRECTORS - 1),
             refines_all: false,
             refinement: Refinement::default(),
+            rhs: vec![0.0; direction.solution.len()],
             direction,
             trial: Direction::zeros(state),
-            products: vec![0.0; state.sides.len()],
+            overshoot: Overshoot::new(state.sides.len()),
         }
     }
 
@@ -98,8 +103,18 @@ impl<'k, 'a> Newton<'k, 'a> {
                 break;
             }
         }
-        let mean = self.mean_product(state, self.direction.reach());
-        Ok(self.direction.step(state, self.temper.blocking_share * mean))
+        Ok(self.step(state, now))
+    }
+
+    fn step(&mut self, state: &State, now: &Measures) -> Step {
+        let Self { direction, temper, .. } = self;
+        let mean = mean_product(&state.sides, &direction.sides, direction.reach());
+        let step = direction.step(state, temper.blocking_share * mean);
+        if now.complementarity > temper.overshoots_until * (1.0 + now.objective.abs()) {
+            self.overshoot.stretch(&state.sides, &direction.sides, step, now.mu)
+        } else {
+            step
+        }
     }
 
     fn predict_and_correct(
@@ -125,9 +140,8 @@ impl<'k, 'a> Newton<'k, 'a> {
                 break;
             }
             let aim = reach.map(|length| (AIM_FACTOR * length + AIM_GAIN).min(1.0));
-            sides::products_after(&mut self.products, &state.sides, &self.direction.sides, aim);
             let band = (goal / CENTRED, goal * CENTRED);
-            sides::recentre(&mut self.trial.target, &self.direction.target, &self.products, band);
+            centred_target(&mut self.trial.target, &self.direction, &state.sides, aim, band);
             self.solve_trial(state, demands, pulse)?;
 
             let gain = self.trial.reach().total() - reach.total();
@@ -156,7 +170,8 @@ impl<'k, 'a> Newton<'k, 'a> {
     /// The corrector adds centring and the predictor's second-order term. Returns the product aimed at.
     fn aim_at_central_path(&mut self, state: &State, Demands { mu, least_mu, .. }: Demands) -> f64 {
         let reach = self.direction.reach();
-        let centring = (self.mean_product(state, reach) / mu).powi(3).clamp(LEAST_CENTRING, 1.0);
+        let mean = mean_product(&state.sides, &self.direction.sides, reach);
+        let centring = (mean / mu).powi(3).clamp(LEAST_CENTRING, 1.0);
         let (goal, weight) =
             ((centring * mu).max(least_mu), (reach.shorter() / TRUSTED_REACH).min(1.0));
         let Direction { target: first_order, sides: change, .. } = &self.direction;
@@ -169,11 +184,6 @@ impl<'k, 'a> Newton<'k, 'a> {
         goal
     }
 
-    fn mean_product(&mut self, state: &State, step: Step) -> f64 {
-        sides::products_after(&mut self.products, &state.sides, &self.direction.sides, step);
-        sides::mean(&self.products)
-    }
-
     fn solve_trial(
         &mut self,
         state: &State,
@@ -181,12 +191,12 @@ impl<'k, 'a> Newton<'k, 'a> {
         pulse: &mut dyn Pulse,
     ) -> Result<(), Halt> {
         let trial = &mut self.trial;
-        trial.form_rhs(state);
-        trial.solution.copy_from_slice(&trial.rhs);
+        eliminate_sides(&mut trial.solution, &trial.target, state);
         self.kkt.solve(&mut trial.solution);
         if self.refines_all {
+            eliminate_sides(&mut self.rhs, &trial.target, state);
             self.refinement =
-                self.kkt.refine(&trial.rhs, &mut trial.solution, demands.accuracy, pulse)?;
+                self.kkt.refine(&self.rhs, &mut trial.solution, demands.accuracy, pulse)?;
         }
         trial.complete(state);
         pulse.beat()
@@ -204,8 +214,9 @@ impl<'k, 'a> Newton<'k, 'a> {
         pulse: &mut dyn Pulse,
     ) -> Result<bool, Halt> {
         let (reach, direction) = (self.direction.reach().shorter(), &mut self.direction);
+        eliminate_sides(&mut self.rhs, &direction.target, state);
         self.refinement =
-            self.kkt.refine(&direction.rhs, &mut direction.solution, demands.accuracy, pulse)?;
+            self.kkt.refine(&self.rhs, &mut direction.solution, demands.accuracy, pulse)?;
         if self.refinement.steps > 0 {
             direction.complete(state);
         }
