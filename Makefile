@@ -12,7 +12,7 @@ demo: build
 test: build $(VENV)/has-test
 	cargo test --locked
 	cargo run --locked --quiet --example controller
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/has-build $(VENV)/has-lint
 	cargo fmt --all --check

@@ -16,6 +16,7 @@ from peers import SOLVERS
 TOLERANCE = 1e-6
 MOST_RUNS, ENOUGH_SECONDS = 10, 0.1
 GRACE_SECONDS = 3
+LISTED_LOSSES = 6
 
 
 def as_minimization(problem):
@@ -62,25 +63,30 @@ def in_own_process(solver, problem, time_limit):
         return pending.get() if pending.ready() else None
 
 
+def fastest_peers(times):
+    peers = [own for solver, own in times.items() if not solver.startswith("dikin")]
+    return {name: min(own.get(name, np.inf) for own in peers) for name in set().union(*peers)}
+
+
 def summarize(times, total):
     first, ours = next(iter(times.items()))
+    packages = {solver: solver.split(":")[0].replace("highs", "highspy") for solver in times}
+    labelled = {f"{solver} {version(packages[solver])}": own for solver, own in times.items()}
     print(f"\n{'':22}{'solved':>12}{'mean ms':>12}{first + ' / this':>24}")
-    for solver, own in times.items():
+    for label, own in (labelled | {"fastest peer": fastest_peers(times)}).items():
         mean = f"{1e3 * geometric_mean(own.values()):.2f}" if own else "-"
         ratios = [ours[name] / own[name] for name in own if name in ours]
         ratio = f"{geometric_mean(ratios):.2f}" if ratios else "-"
-        losses = sorted(
-            (name for name in own if ours.get(name, np.inf) > own[name]),
-            key=lambda name: own[name] / ours.get(name, np.inf),
-        )
-        label = f"{solver} {version(solver.split(':')[0].replace('highs', 'highspy'))}"
+        losses = {name: ours.get(name, np.inf) / own[name] for name in own}
+        worst = sorted((name for name in own if losses[name] > 1), key=losses.get, reverse=True)
+        listed = ", ".join(f"{name} {losses[name]:.1f}" for name in worst[:LISTED_LOSSES])
         print(f"{label:22}{f'{len(own)} of {total}':>12}{mean:>12}{ratio:>24}", end="")
-        print(f"   faster on {len(losses)}, most on {', '.join(losses[:4])}" if losses else "")
+        print(f"   faster on {len(worst)}, most on {listed}" if worst else "")
 
 
 def draw_profile(times, total, title):
     """For each solver, the share of problems that it solves within a factor of the fastest."""
-    shown = {solver: own for solver, own in times.items() if ":" not in solver}
+    shown = {solver: own for solver, own in times.items() if not solver.startswith("dikin:")}
     ax = Figure(figsize=(5.5, 3.4), layout="constrained").add_subplot(title=title, xscale="log")
     for solver, own in shown.items():
         factors = [
@@ -99,7 +105,9 @@ def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument(
-        "--solvers", default=",".join(SOLVERS), help="also dikin:METHOD and dikin:vertex"
+        "--solvers",
+        default=",".join(SOLVERS),
+        help="also dikin:METHOD, dikin:vertex, highs:ipx, and highs:hipo with highspy-extras",
     )
     parser.add_argument("--time-limit", type=float, default=30.0)
     parser.add_argument("--profile", type=Path, help="save a performance profile as this picture")

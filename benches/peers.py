@@ -24,15 +24,18 @@ def with_dikin(problem, time_limit, method="auto"):
     return run
 
 
-def with_highs(problem, time_limit):
+def with_highs(problem, time_limit, algorithm="choose"):
     A, triangle = problem.A, sp.tril(problem.Q, format="csc")
     m, n = A.shape
     highspy.Highs.resetGlobalScheduler(True)  # it keeps the threads of its first run
+    options = {"output_flag": False, "threads": 1, "time_limit": time_limit, "solver": algorithm}
+    options["run_crossover"] = "choose"  # as the others, it need not end at a vertex
 
     def run():
         highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "time_limit": time_limit}.items():
-            highs.setOptionValue(option, value)
+        for option, value in options.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS does not take {option}={value}")
         highs.addRows(m, problem.row_lower, problem.row_upper, 0, [], [], [])
         highs.addCols(
             n, problem.c, problem.lower, problem.upper, A.nnz, A.indptr, A.indices, A.data

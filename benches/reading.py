@@ -1,16 +1,14 @@
 """Reads a large MPS file, and a tenth of it, with dikin and HiGHS. It needs idle Linux."""
 
 import argparse
-import multiprocessing
-import re
 import tempfile
-import time
 from pathlib import Path
 
 import dikin
 import highspy
 import numpy as np
 import scipy.sparse as sp
+from usage import usage
 
 BYTES_PER_COLUMN, ENTRIES_PER_COLUMN = 225, 5
 RUNS = 3
@@ -30,32 +28,23 @@ def with_highs(path):
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
 
 
-READERS = {"dikin": dikin.read, "HiGHS": with_highs}
+def with_dikin(path):
+    dikin.read(path)
 
 
-def measure(name, path):
-    """Seconds, and the megabytes that were added at the peak."""
-
-    def memory(field):
-        return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e3
-
-    before, start = memory("VmRSS"), time.perf_counter()
-    READERS[name](path)
-    return time.perf_counter() - start, memory("VmHWM") - before
+READERS = {"dikin": with_dikin, "HiGHS": with_highs}
 
 
 def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=float, default=100)
-    megabytes, context = parser.parse_args(argv).megabytes, multiprocessing.get_context("spawn")
+    megabytes = parser.parse_args(argv).megabytes
     print("file MB  reader   seconds  added MB")
-    with tempfile.TemporaryDirectory() as folder, context.Pool(1, maxtasksperchild=1) as pool:
+    with tempfile.TemporaryDirectory() as folder:
         for size in (megabytes / 10, megabytes):
             write_model(path := Path(folder) / "model.mps", size)
-            for name in READERS:
-                seconds, added = min(
-                    pool.apply(measure, (name, path)) for _ in range(RUNS if size > 1 else 1)
-                )
+            for name, reader in READERS.items():
+                seconds, added = usage(reader, path, runs=RUNS if size > 1 else 1)
                 print(f"{path.stat().st_size / 1e6:7.1f}  {name:6}{seconds:10.3f}{added:10.0f}")
 
 

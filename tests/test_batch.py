@@ -9,9 +9,9 @@ from functools import partial
 from multiprocessing import get_context
 
 import dikin
+import families
 import numpy as np
 import pytest
-import warm
 from checks import close
 
 EXECUTORS = [nullcontext, ThreadPoolExecutor, partial(ProcessPoolExecutor, 2, get_context("spawn"))]
@@ -56,9 +56,14 @@ def test_bar_empty_batch_and_bad_options(capsys):
 
 
 def test_ctrl_c_stops_the_batch():
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt) as raised:
-        dikin.solve_many([warm.transport(np.random.default_rng(0), 1)] * 200)
+    problems = [families.transport(np.random.default_rng(0), 1)] * 200
+    timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as raised:
+            dikin.solve_many(problems)
+    finally:
+        timer.cancel()
     assert raised.value.results[-1].status == "stopped"
 
 

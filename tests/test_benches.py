@@ -3,6 +3,9 @@ from pathlib import Path
 import building
 import compare
 import dikin
+import factoring
+import growth
+import numpy as np
 import product
 import pytest
 import rank_one
@@ -73,15 +76,29 @@ def test_reading_benchmark_runs(capsys):
     assert len(capsys.readouterr().out.splitlines()) == 5
 
 
+def test_growth_benchmark_runs(capsys, monkeypatch):
+    monkeypatch.setattr(growth, "FAMILIES", growth.FAMILIES[:1])
+    growth.main(["--scale", "0.02", "--runs", "1"])
+    small, large = (line.split() for line in capsys.readouterr().out.splitlines()[1:])
+    assert 8 < int(large[1]) / int(small[1]) < 12
+
+
+def test_factoring_benchmark_finds_the_work_in_the_log(capsys):
+    factoring.main([str(MODEL), "--runs", "1"])
+    assert capsys.readouterr().out.splitlines()[1].startswith("power_plan")
+    dense = dikin.Problem([1] * 90, Q=1 + np.eye(90), lower=0)
+    assert factoring.iteration_cost(dense)[0] == pytest.approx(90**3 / 6, rel=0.01)
+
+
 def test_comparison_runs_and_draws_its_profile(tmp_path, capsys):
     compare.main(
         [
             str(MODEL.parent),
             "--solvers",
-            "dikin,piqp,dikin:vertex",
+            "dikin,highs:ipx,dikin:vertex",
             "--profile",
             str(tmp_path / "profile.png"),
         ]
     )
-    assert capsys.readouterr().out.count("1 of 1") == 3
+    assert capsys.readouterr().out.count("1 of 1") == 4
     assert (tmp_path / "profile.png").exists()

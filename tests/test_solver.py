@@ -8,10 +8,10 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import dikin
+import families
 import numpy as np
 import pytest
 import scipy.sparse as sp
-import warm
 from checks import assert_infeasible, assert_optimal, assert_unbounded, close
 from hypothesis import given
 from hypothesis import strategies as st
@@ -52,13 +52,13 @@ def test_any_sequence_of_updates_gives_the_answer_of_a_fresh_solve(planted, rng,
         problem = changed(problem, **update)
 
 
-@pytest.mark.parametrize("family", warm.FAMILIES)
+@pytest.mark.parametrize("family", families.FAMILIES)
 def test_a_small_change_is_solved_warm(family):
     rng = np.random.default_rng(0)
     problem = family(rng, 0.1)
     solver = dikin.Solver(problem)
     first = solver.solve()
-    solver.update(c=warm.perturbed(rng, problem.c))
+    solver.update(c=families.perturbed(rng, problem.c))
     for result in (solver.solve(), dikin.solve(solver.problem, x0=first)):
         assert_optimal(solver.problem, result)
         cold = dikin.solve(solver.problem, method=result.method)
@@ -66,7 +66,7 @@ def test_a_small_change_is_solved_warm(family):
 
 
 def test_the_ordering_is_kept_until_the_pattern_changes():
-    problem = warm.control(np.random.default_rng(0), 0.05)
+    problem = families.control(np.random.default_rng(0), 0.05)
     solver, other = dikin.Solver(problem), problem.A.tolil()
     other[0, -1] = 1
     counts = []
@@ -121,7 +121,7 @@ def test_a_solver_in_use_says_so():
 
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
 def test_a_copy_keeps_the_updates_the_options_and_the_start(clone):
-    solver = dikin.Solver(warm.transport(np.random.default_rng(0), 0.01), method="simplex")
+    solver = dikin.Solver(families.transport(np.random.default_rng(0), 0.01), method="simplex")
     assert clone(solver).solve().iterations > 0
     solver.update(upper=2)
     result = solver.solve()
@@ -135,10 +135,10 @@ def test_a_copy_keeps_the_updates_the_options_and_the_start(clone):
 
 def replayed(seed):
     rng = np.random.default_rng(seed)
-    problem = warm.portfolio(rng, 0.05)
+    problem = families.portfolio(rng, 0.05)
     solver = dikin.Solver(problem)
     for _ in range(3):
-        solver.update(c=warm.perturbed(rng, problem.c))
+        solver.update(c=families.perturbed(rng, problem.c))
         result = solver.solve()
     return result.x.tobytes()
 

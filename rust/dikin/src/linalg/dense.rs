@@ -59,6 +59,7 @@ impl Pivots {
 }
 
 /// Writes `block` with each column scaled by its inverse pivot into `buffer`.
+#[multiversion(targets("x86_64+avx2+fma"))]
 pub(crate) fn scaled<'a>(
     block: MatRef<f64>,
     inverses: &[f64],
@@ -68,7 +69,8 @@ pub(crate) fn scaled<'a>(
     let buffer = &mut buffer[..height * width];
     for (j, out) in buffer.chunks_exact_mut(height.max(1)).enumerate() {
         let column = block.col(j).try_as_col_major().expect("blocks are column-major").as_slice();
-        out.iter_mut().zip(column).for_each(|(out, value)| *out = value * inverses[j]);
+        let inverse = inverses[j];
+        out.iter_mut().zip(column).for_each(|(out, value)| *out = value * inverse);
     }
     MatRef::from_column_major_slice(buffer, height, width)
 }

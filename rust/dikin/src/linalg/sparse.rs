@@ -1,5 +1,7 @@
 //! Compressed sparse columns.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
 use super::vector::{axpy, dot, larger};
@@ -165,7 +167,10 @@ impl SparseMatrix {
         }
         for (j, &x) in x.iter().enumerate() {
             let (rows, values) = self.column(j);
-            if self.is_full(values) { axpy(ax, x, values) } else { scatter(ax, x, rows, values) }
+            match dense_run(rows) {
+                Some(run) => axpy(&mut ax[run], x, values),
+                None => scatter(ax, x, rows, values),
+            }
         }
     }
 
@@ -175,9 +180,9 @@ impl SparseMatrix {
         ax.fill(0.0);
         for (j, (&x, aty)) in x.iter().zip(aty).enumerate() {
             let ((rows, values), mut sum) = (self.column(j), 0.0);
-            if self.is_full(values) {
-                axpy(ax, x, values);
-                sum = dot(values, y);
+            if let Some(run) = dense_run(rows) {
+                axpy(&mut ax[run.clone()], x, values);
+                sum = dot(values, &y[run]);
             } else {
                 for (&i, value) in rows.iter().zip(values) {
                     ax[i as usize] += value * x;
@@ -190,7 +195,7 @@ impl SparseMatrix {
 
     pub(crate) fn column_dot(&self, j: usize, y: &[f64]) -> f64 {
         let (rows, values) = self.column(j);
-        if self.is_full(values) { dot(values, y) } else { gather(y, rows, values) }
+        dense_run(rows).map_or_else(|| gather(y, rows, values), |run| dot(values, &y[run]))
     }
 
     /// Whether a column's values form a dense vector that is long enough for the SIMD kernels.
@@ -198,6 +203,13 @@ impl SparseMatrix {
     pub(crate) fn is_full(&self, values: &[f64]) -> bool {
         values.len() == self.nrows && self.nrows >= SHORTEST_DENSE
     }
+}
+
+/// A column's rows, if they are adjacent and enough for the SIMD kernels.
+#[inline(always)]
+fn dense_run(rows: &[u32]) -> Option<Range<usize>> {
+    let first = (rows.len() >= SHORTEST_DENSE).then(|| rows[0] as usize)?;
+    (rows[rows.len() - 1] as usize + 1 == first + rows.len()).then_some(first..first + rows.len())
 }
 
 /// Where each of some consecutive runs starts, and where the last one ends.

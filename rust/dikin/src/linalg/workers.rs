@@ -16,7 +16,8 @@ const TRIANGLE_ORDER: usize = 48;
 /// The threads of one factorization. They end with the solve, so none is ever inherited by a fork.
 pub(crate) struct Workers {
     pool: Option<ThreadPool>,
-    work: f64,
+    /// The multiplications of one factorization.
+    pub(crate) work: f64,
 }
 
 impl Workers {

@@ -196,13 +196,18 @@ impl<'a> Kkt<'a> {
 impl fmt::Display for Kkt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let form = self.form.name();
-        match &self.factor {
-            Factor::Dense(dense) => write!(f, "{form}, dense factor of order {}", dense.kept()),
+        let work = match &self.factor {
+            Factor::Dense(dense) => {
+                write!(f, "{form}, dense factor of order {}", dense.kept())?;
+                dense.workers.work
+            }
             Factor::Sparse(sparse) => {
                 let kind = if sparse.is_supernodal() { "supernodal" } else { "simplicial" };
-                write!(f, "{form}, {kind} factor with {} nonzeros", sparse.nnz())
+                write!(f, "{form}, {kind} factor with {} nonzeros", sparse.nnz())?;
+                sparse.workers.work
             }
-        }
+        };
+        write!(f, ", {work:.2e} multiplications")
     }
 }
 
