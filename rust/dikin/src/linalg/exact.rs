@@ -8,6 +8,7 @@ pub(crate) struct Exact {
 }
 
 impl Exact {
+    #[inline(always)]
     pub(crate) fn add_product(&mut self, a: f64, b: f64) {
         let product = a * b;
         let sum = self.rounded + product;

@@ -6,6 +6,8 @@ use crate::problem::settings::Tolerance;
 
 /// A point whose relative errors are all below this is nearly optimal.
 const NEARLY_OPTIMAL: f64 = 1e-5;
+/// From a point with four correct digits, crossover is quicker than starting again.
+const WORTH_A_CROSSOVER: f64 = 1e-4;
 
 /// How good a point is to return. Less is better.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -91,16 +93,16 @@ impl<'a> Findings<'a> {
         self.feasible && self.ray.is_none() && !self.is_nearly_optimal()
     }
 
-    pub(super) fn is_nearly_optimal(&self) -> bool {
+    fn is_nearly_optimal(&self) -> bool {
         self.best_assessment
             .is_some_and(|best| best.worst_excess() * self.allowed <= NEARLY_OPTIMAL)
     }
 
-    /// The same, but for columns whose residual is large only against their own terms.
+    /// Columns whose residual is large only against their own terms do not count: pivots mend them.
     pub(super) fn is_near_a_vertex(&self) -> bool {
         self.best_assessment.is_some_and(|best| {
             let worst = best.excess.primal.max(best.excess.dual).max(best.plain_gap_excess);
-            worst * self.allowed <= NEARLY_OPTIMAL
+            worst * self.allowed <= WORTH_A_CROSSOVER
         })
     }
 

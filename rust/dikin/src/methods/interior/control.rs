@@ -107,8 +107,8 @@ impl Control {
         let (level, allowed_gap, infeasibility) =
             (self.level(), self.allowed_gap(now), now.rows.max(now.sides));
         let errors = [
-            infeasibility.max(PRECISION * now.primal_size),
-            now.dual.max(PRECISION * now.dual_size),
+            infeasibility.max(least_residual(now.primal_size)),
+            now.dual.max(least_residual(now.dual_size)),
             now.complementarity.max(NEEDLESS_GAP * allowed_gap),
         ];
         for (record, error) in self.records.iter_mut().zip(errors) {
@@ -148,6 +148,11 @@ impl Control {
         Progress { feasible, converged: feasible && progress.converged, ..progress }
     }
 
+    /// The complementarity beside the objective, whichever of its two units makes that larger.
+    pub(crate) fn relative_complementarity(&self, now: &Measures) -> f64 {
+        now.complementarity / (self.objective_scale.min(1.0) + now.objective.abs())
+    }
+
     pub(crate) fn is_stuck(&self) -> bool {
         self.iterates > self.stamina.most_iterations
             || self.iterates - self.last_gain > self.stamina.patience
@@ -165,11 +170,16 @@ impl Control {
         // A residual changes the gap by its product with the variables of the other kind.
         let allowed = |residual: f64, own: f64, other: f64| {
             let unnoticed = GAP_SHARE * (gap / other).min(relative_gap * own.min(1.0));
-            (RESIDUAL_SHARE * residual).max(unnoticed).max(PRECISION * own.max(PRECISION))
+            (RESIDUAL_SHARE * residual).max(unnoticed).max(least_residual(own))
         };
         Blocks {
             columns: allowed(now.dual, now.dual_size, now.primal_size),
             rows: allowed(now.rows, now.primal_size, now.dual_size),
         }
     }
+}
+
+/// Among values of this size. An optimum at zero is approached for ever, so there is a floor.
+fn least_residual(size: f64) -> f64 {
+    PRECISION * size.max(PRECISION)
 }

@@ -72,10 +72,10 @@ fn iterate(
         let progress = control.judge(&now);
         monitor.report(&state.point, progress)?;
         let is_sharp = progress.primal.max(progress.dual) <= POLISHED_RESIDUAL
-            && now.complementarity <= sharpness * (1.0 + now.objective.abs());
+            && control.relative_complementarity(&now) <= sharpness;
         if is_sharp && polishes.next().is_some() {
             polish::polish(form, newton.kkt, &state, progress, monitor)?;
-            sharpness = SHARPER * now.complementarity / (1.0 + now.objective.abs());
+            sharpness = SHARPER * control.relative_complementarity(&now);
         }
         if control.is_stuck() {
             break;

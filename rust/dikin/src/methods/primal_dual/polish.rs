@@ -3,6 +3,8 @@
 //! Residuals are summed in twice the precision, so refinement goes on until only the rounding of
 //! the answer itself remains.
 
+use multiversion::multiversion;
+
 use crate::linalg::Halt;
 use crate::linalg::exact::Exact;
 use crate::linalg::kkt::Kkt;
@@ -66,13 +68,17 @@ pub(super) fn polish(
 }
 
 /// The right-hand side of the next step. The reduced costs of held variables go to z instead.
-fn residuals(form: &StandardForm, Point { x, y, z }: &mut Point, is_held: &[bool]) -> Vec<f64> {
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn residuals(form: &StandardForm, point: &mut Point, is_held: &[bool]) -> Vec<f64> {
+    let Point { x, y, z } = point;
     let mut rows = vec![Exact::default(); y.len()];
     let mut step = Vec::with_capacity(x.len() + y.len());
     for j in 0..x.len() {
         let mut cost = Exact::default();
         cost.add_product(form.c[j], 1.0);
-        form.q.entries(j).for_each(|(k, q)| cost.add_product(q, x[k]));
+        for (k, q) in form.q.entries(j) {
+            cost.add_product(q, x[k]);
+        }
         for (i, a) in form.a.entries(j) {
             cost.add_product(-a, y[i]);
             rows[i].add_product(-a, x[j]);
