@@ -230,7 +230,7 @@ pub(crate) fn forward_rows(
     top: usize,
     rows: &mut [f64],
 ) {
-    let (height, blocked) = (values.len() / inverses.len(), inverses.len() / 4 * 4);
+    let (height, blocked) = (values.len() / inverses.len().max(1), inverses.len() / 4 * 4);
     let (run, weight) = (|j: usize| &values[j * height + top..], |j: usize| x[j] * inverses[j]);
     for j in (0..blocked).step_by(4) {
         subtract(
@@ -247,7 +247,7 @@ pub(crate) fn forward_rows(
 /// Takes the `known` rows from `top` on out of `x`, which `backward` then finishes without them.
 #[multiversion(targets("x86_64+avx2+fma"))]
 pub(crate) fn backward_rows(values: &[f64], x: &mut [f64], top: usize, known: &[f64]) {
-    let (height, blocked) = (values.len() / x.len(), x.len() / 4 * 4);
+    let (height, blocked) = (values.len() / x.len().max(1), x.len() / 4 * 4);
     let run = |j: usize| &values[j * height + top..][..known.len()];
     for j in (0..blocked).step_by(4) {
         let sums = four_dots([run(j), run(j + 1), run(j + 2), run(j + 3)], known);

@@ -8,7 +8,6 @@ use crate::linalg::dense::{self, PANEL_WIDTH, Panel, PivotGuard, Pivots};
 use crate::linalg::ldl::{Cost, PRODUCT_SPEEDUP, SUBSTITUTION_SPEEDUP};
 use crate::linalg::ordering::invert;
 use crate::linalg::sparse::SparseMatrix;
-use crate::linalg::vector::{axpy, dot};
 use crate::linalg::workers::Workers;
 use crate::linalg::{Halt, Pulse};
 
@@ -150,22 +149,20 @@ impl DenseKkt {
     }
 
     pub(super) fn solve(&mut self, rhs: &mut [f64]) {
-        let (kept, kept_start) = (self.kept(), self.order.len() - self.kept());
+        let kept_start = self.order.len() - self.kept();
         let (x, inverses) = (&mut self.permuted, &self.pivots.inverses);
         x.iter_mut().zip(&self.order).for_each(|(x, &node)| *x = rhs[node as usize]);
         for slack in &self.slacks {
             x[slack.row] -= slack.value * inverses[slack.column] * x[slack.column];
         }
         let (first, rest) = x.split_at_mut(kept_start);
-        let line = |j: usize| &self.coupling.as_slice()[(j - self.block_start) * kept..][..kept];
-        for j in self.block_start..kept_start {
-            axpy(rest, -first[j] * inverses[j], line(j));
-        }
+        let (block, coupling) = (&mut first[self.block_start..], self.coupling.as_slice());
+        let block_inverses = &inverses[self.block_start..kept_start];
+        dense::forward_rows(coupling, block_inverses, block, 0, rest);
         dense::forward(self.factor.as_slice(), &inverses[kept_start..], rest);
         dense::backward(self.factor.as_slice(), &inverses[kept_start..], rest);
-        for j in self.block_start..kept_start {
-            first[j] = (first[j] - dot(line(j), rest)) * inverses[j];
-        }
+        dense::backward_rows(coupling, block, 0, rest);
+        block.iter_mut().zip(block_inverses).for_each(|(x, inverse)| *x *= inverse);
         for slack in &self.slacks {
             x[slack.column] -= slack.value * x[slack.row];
         }

@@ -6,6 +6,7 @@
 mod leaves;
 mod panels;
 mod partition;
+mod patterns;
 mod relay;
 mod structure;
 mod substitution;
@@ -130,7 +131,7 @@ impl Ldl {
             let (pivot, terms) = thin.sum_column(j, sum);
             pivots.set(j, pivot, terms);
             collect_column(columns, j, sum);
-            let updates = structure.thin_updates(j..j + 1).len();
+            let updates = structure.thin_updates(j).len();
             count_work(&mut work, updates * (1 + columns.column_len(j)), pulse)?;
         }
         let thin = Thin { structure, lower, columns, pivots, diagonal };
@@ -189,7 +190,7 @@ impl Thin<'_> {
         self.lower.entries(j).for_each(|(i, value)| sum[i] = value);
         let mut pivot = self.diagonal_entry(j);
         let mut terms = pivot.abs();
-        for entry in self.structure.thin_updates(j..j + 1) {
+        for entry in self.structure.thin_updates(j) {
             let (inverse, rows, values) = self.tail(entry);
             let weight = values[0] * inverse;
             pivot -= weight * values[0];

@@ -132,7 +132,7 @@ impl Job<'_> {
     fn finish_panel(&self, panel: usize, scratch: &mut Scratch) -> Result<(), Halt> {
         let shape = &self.thin.structure.panels[panel];
         let block = &mut *self.blocks[panel].write().map_err(|_| Halt)?;
-        self.load(shape, block, scratch);
+        self.load(panel, block, scratch);
         for update in &shape.updates {
             self.relay.wait_for(update.source)?;
             let source = self.blocks[update.source].read().map_err(|_| Halt)?;
@@ -146,7 +146,8 @@ impl Job<'_> {
 
     /// Fills a block with the matrix's entries and the updates of the simplicial columns.
     #[inline(never)]
-    fn load(&self, shape: &PanelShape, block: &mut Block, scratch: &mut Scratch) {
+    fn load(&self, panel: usize, block: &mut Block, scratch: &mut Scratch) {
+        let shape = &self.thin.structure.panels[panel];
         let (thin, span, height) = (self.thin, shape.columns.clone(), shape.height());
         let (Scratch { place, update_places, .. }, Block { values: target, vector: terms, .. }) =
             (scratch, block);
@@ -159,7 +160,7 @@ impl Job<'_> {
             column[k] = thin.diagonal_entry(span.start + k);
             terms[k] = column[k].abs();
         }
-        for entry in thin.structure.thin_updates(span.clone()) {
+        for entry in thin.structure.thin_updates(thin.columns.ncols() + panel) {
             let (inverse, rows, values) = thin.tail(entry);
             let places = &mut update_places[..rows.len()];
             places.iter_mut().zip(rows).for_each(|(at, &i)| *at = place[i as usize]);

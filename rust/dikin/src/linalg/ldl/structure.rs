@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::partition::Partition;
+use super::patterns::Patterns;
 use super::tree::Tree;
 use crate::linalg::ordering::{NONE, invert};
 use crate::linalg::sparse::{SparseMatrix, offsets};
@@ -13,7 +14,7 @@ const SIMPLICIAL_BYTES: f64 = 20.0;
 const PANEL_BYTES: f64 = 9.0;
 
 /// An entry of a simplicial column, seen from its row.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct RowEntry {
     pub(super) column: u32,
     /// How many entries the column has from this one on.
@@ -50,9 +51,9 @@ pub(super) struct Structure {
     pub(super) order: Vec<u32>,
     /// Where the leaves of each length end.
     pub(super) leaf_ends: Vec<usize>,
-    row_starts: Vec<usize>,
-    /// Of a column's entries in the rows of one panel, only the first is listed.
-    row_entries: Vec<RowEntry>,
+    /// The simplicial columns that update each node: a simplicial column, or after those a panel.
+    update_starts: Vec<usize>,
+    updates: Vec<RowEntry>,
     pub(super) panels: Vec<PanelShape>,
     pub(super) panel_rows: Vec<u32>,
 }
@@ -81,51 +82,26 @@ impl Structure {
             SIMPLICIAL_BYTES * starts[simplicial] as f64 + PANEL_BYTES * panel_entries.sum::<f64>(),
             pulse,
         )?;
-        let mut next = starts.clone();
-        let mut rows = vec![0; starts[simplicial]];
-        let mut rows_of_panel = vec![Vec::new(); partition.continues.len()];
 
-        // Row i of L: the paths from the entries of row i of the matrix up to i.
-        let (mut row_starts, mut row_entries) = (vec![0], Vec::with_capacity(simplicial));
-        let mut visited = vec![NONE; node_parent.len()];
-        for i in 0..size as u32 {
-            let own = node_of[i as usize] as usize;
-            let first_row =
-                own.checked_sub(simplicial).map_or(i, |panel| partition.panel_starts[panel] as u32);
-            visited[own] = i;
-            let neighbours = matrix.pattern(partition.order[i as usize] as usize);
-            for j in neighbours.map(|v| position[v]).filter(|&j| j < i) {
-                let mut node = node_of[j as usize] as usize;
-                while std::mem::replace(&mut visited[node], i) != i {
-                    if node < simplicial {
-                        let tail = (starts[node + 1] - next[node]) as u32;
-                        if next[node] == starts[node] || rows[next[node] - 1] < first_row {
-                            row_entries.push(RowEntry { column: node as u32, tail });
-                        }
-                        rows[next[node]] = i;
-                        next[node] += 1;
-                    } else {
-                        rows_of_panel[node - simplicial].push(i);
-                    }
-                    node = node_parent[node] as usize;
-                }
-            }
-            row_starts.push(row_entries.len());
-            if i % 4096 == 4095 {
-                pulse.beat()?;
-            }
+        let capacity = starts[simplicial];
+        let mut patterns =
+            Patterns::new(matrix, &partition.order, &position, &node_parent, capacity);
+        for j in 0..simplicial {
+            patterns.add(j..j + 1, pulse)?;
         }
-
-        // In this order a panel reads through memory once.
         for span in partition.panel_starts.windows(2) {
-            row_entries[row_starts[span[0]]..row_starts[span[1]]].sort_by_key(|entry| entry.column);
+            patterns.add(span[0]..span[1], pulse)?;
         }
+        let Patterns { starts: node_starts, mut rows, .. } = patterns;
+        let panel_rows = rows.split_off(starts[simplicial]);
+        rows.shrink_to_fit();
 
-        let panels = panel_shapes(&partition.panel_starts, &rows_of_panel, &node_of);
+        let row_starts = &node_starts[simplicial..];
+        let panels = panel_shapes(&partition.panel_starts, row_starts, &panel_rows, &node_of);
         let columns = SparseMatrix { nrows: size, starts, values: vec![0.0; rows.len()], rows };
+        let (update_starts, updates) = thin_updates(&columns, &node_of, node_parent.len());
         let Partition { order, leaf_ends, .. } = partition;
-        let panel_rows = rows_of_panel.concat();
-        Ok((Self { order, leaf_ends, row_starts, row_entries, panels, panel_rows }, columns))
+        Ok((Self { order, leaf_ends, update_starts, updates, panels, panel_rows }, columns))
     }
 
     /// How many columns receive no update.
@@ -133,9 +109,9 @@ impl Structure {
         self.leaf_ends[self.leaf_ends.len() - 1]
     }
 
-    /// The simplicial columns that update one such column, or the columns of one panel.
-    pub(super) fn thin_updates(&self, columns: Range<usize>) -> &[RowEntry] {
-        &self.row_entries[self.row_starts[columns.start]..self.row_starts[columns.end]]
+    /// The simplicial columns that update a node, each by its first entry in the node's rows.
+    pub(super) fn thin_updates(&self, node: usize) -> &[RowEntry] {
+        &self.updates[self.update_starts[node]..self.update_starts[node + 1]]
     }
 
     pub(super) fn tallest_panel(&self) -> usize {
@@ -166,22 +142,50 @@ fn node_tree(partition: &Partition) -> (Vec<u32>, Vec<u32>) {
     (node_of, node_parent)
 }
 
-fn panel_shapes(starts: &[usize], rows_of_panel: &[Vec<u32>], node_of: &[u32]) -> Vec<PanelShape> {
-    let mut rows_end = 0;
-    let mut panels = Vec::with_capacity(rows_of_panel.len());
-    for (span, rows) in starts.windows(2).zip(rows_of_panel) {
-        let rows = rows_end..rows_end + rows.len();
-        rows_end = rows.end;
-        panels.push(PanelShape {
-            columns: span[0]..span[1],
-            rows,
-            updates: Vec::new(),
-            targets: Vec::new(),
-        });
+/// Lists the simplicial columns by the nodes that they update, in the order of their memory.
+fn thin_updates(
+    columns: &SparseMatrix,
+    node_of: &[u32],
+    nodes: usize,
+) -> (Vec<usize>, Vec<RowEntry>) {
+    fn for_each(columns: &SparseMatrix, node_of: &[u32], mut visit: impl FnMut(usize, RowEntry)) {
+        for j in 0..columns.ncols() {
+            let mut last = NONE;
+            for (i, tail) in columns.pattern(j).zip((1..=columns.column_len(j) as u32).rev()) {
+                if std::mem::replace(&mut last, node_of[i]) != node_of[i] {
+                    visit(last as usize, RowEntry { column: j as u32, tail });
+                }
+            }
+        }
     }
-    for (source, rows) in rows_of_panel.iter().enumerate() {
-        let mut start = 0;
-        for run in rows.chunk_by(|&a, &b| node_of[a as usize] == node_of[b as usize]) {
+    let mut counts = vec![0; nodes];
+    for_each(columns, node_of, |node, _| counts[node] += 1);
+    let starts = offsets(counts);
+    let (mut next, mut updates) = (starts.clone(), vec![RowEntry::default(); starts[nodes]]);
+    for_each(columns, node_of, |node, entry| {
+        updates[next[node]] = entry;
+        next[node] += 1;
+    });
+    (starts, updates)
+}
+
+/// `rows` holds the rows below all the panels, and begins at the first of `row_starts`.
+fn panel_shapes(
+    starts: &[usize],
+    row_starts: &[usize],
+    rows: &[u32],
+    node_of: &[u32],
+) -> Vec<PanelShape> {
+    let shape = |(columns, below): (&[usize], &[usize])| PanelShape {
+        columns: columns[0]..columns[1],
+        rows: below[0] - row_starts[0]..below[1] - row_starts[0],
+        updates: Vec::new(),
+        targets: Vec::new(),
+    };
+    let mut panels: Vec<_> = starts.windows(2).zip(row_starts.windows(2)).map(shape).collect();
+    for source in 0..panels.len() {
+        let (below, mut start) = (&rows[panels[source].rows.clone()], 0);
+        for run in below.chunk_by(|&a, &b| node_of[a as usize] == node_of[b as usize]) {
             let target = node_of[run[0] as usize] as usize - starts[0];
             panels[target].updates.push(PanelUpdate { source, rows: start..start + run.len() });
             panels[source].targets.push((target, start..start + run.len()));

@@ -21,6 +21,10 @@ const MOST_EDGES: usize = 1 << 29;
 /// The edges may double before the next look at the memory, and that work space comes on top.
 const BYTES_PER_EDGE: f64 = 28.0;
 
+/// A node with this many times its share of the edges is a hub, and goes last. Among the others it
+/// would be scanned at nearly every step.
+const HUB_RATIO: f64 = 40.0;
+
 /// What is left to order once some pivots have gone first.
 pub(crate) struct Remainder {
     first: Vec<u32>,
@@ -47,12 +51,16 @@ impl Remainder {
         let (mut seen, mut checked_edges) = (vec![NONE; rest.len()], matrix.nnz());
         for (at, &node) in rest.iter().enumerate() {
             let (at, node) = (at as u32, node as usize);
-            let mut link = |other: u32| {
-                if other < at && std::mem::replace(&mut seen[other as usize], at) != at {
-                    edges.push(other);
-                }
-            };
-            for neighbour in matrix.pattern(node) {
+            let (start, mut neighbours) = (edges.len(), matrix.pattern(node));
+            // In a dense complement, the first few neighbours link a node to all the earlier ones.
+            while edges.len() - start < at as usize
+                && let Some(neighbour) = neighbours.next()
+            {
+                let mut link = |other: u32| {
+                    if other < at && std::mem::replace(&mut seen[other as usize], at) != at {
+                        edges.push(other);
+                    }
+                };
                 match label[neighbour] {
                     NONE => matrix
                         .pattern(neighbour)
@@ -69,7 +77,7 @@ impl Remainder {
                 (starts, edges) = (vec![0; rest.len() + 1], Vec::new());
                 break;
             }
-            edges[starts[at as usize] as usize..].sort_unstable();
+            edges[start..].sort_unstable();
             starts.push(edges.len() as u32);
             if at % 1024 == 1023 {
                 pulse.beat()?;
@@ -124,7 +132,11 @@ fn minimum_degree(starts: &[u32], edges: &[u32]) -> Vec<u32> {
     let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
     let mut buffer = MemBuffer::new(amd::order_scratch::<u32>(size, edges.len()));
     let stack = MemStack::new(&mut buffer);
-    let outcome = amd::order(&mut order, &mut inverse, pattern, amd::Control::default(), stack);
+    // AMD counts the degree of a hub in roots of the order.
+    let hub = HUB_RATIO * edges.len() as f64 / (size.max(1) as f64).powf(1.5);
+    let usual = amd::Control::default();
+    let control = amd::Control { dense: hub.clamp(1.0, usual.dense), ..usual };
+    let outcome = amd::order(&mut order, &mut inverse, pattern, control, stack);
     if outcome.is_ok() { order } else { (0..size as u32).collect() }
 }
 
