@@ -15,6 +15,9 @@ use super::{Halt, Pulse};
 const NARROW: usize = 8;
 /// The most columns that are factored between two beats of the pulse.
 pub(crate) const PANEL_WIDTH: usize = 192;
+/// A pivot of the wrong sign shows how large the noise in its column is. Its replacement is this
+/// many times that, or the noise would grow from one lost pivot to the next.
+const CLEARANCE: f64 = 1e4;
 
 /// What becomes of a pivot that cancellation has ruined, relative to the terms that formed it.
 #[derive(Debug, Clone, Copy)]
@@ -52,7 +55,8 @@ impl Pivots {
             1.0 / value
         } else {
             self.replaced += 1;
-            if terms > 0.0 { sign / (self.guard.replacement * terms).max(value.abs()) } else { 0.0 }
+            let size = (self.guard.replacement * terms).max(CLEARANCE * value.abs());
+            if terms > 0.0 { sign / size } else { 0.0 }
         };
         self.inverses[j]
     }

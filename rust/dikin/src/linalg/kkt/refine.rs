@@ -4,13 +4,15 @@
 //! distorted. Minimizing the residual over all corrections so far removes about one at each step.
 
 use super::Kkt;
-use crate::linalg::vector::{axpy, dot, larger, norm_inf, reduce, scale};
+use crate::linalg::vector::{are_finite, axpy, dot, larger, norm_inf, reduce, scale};
 use crate::linalg::{Halt, Pulse};
 
 /// The corrections that are remembered. Each costs two vectors.
 const MOST_STEPS: usize = 8;
 /// A step that leaves more than this share of the residual has met rounding or a singular matrix.
 const STALLED: f64 = 0.99;
+/// A residual this many times the right-hand side comes from a factor that has blown up.
+const EXPLODED: f64 = 1e8;
 
 /// A number for the equations of the columns, and one for those of the rows.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,6 +29,16 @@ pub(crate) struct Refinement {
     pub(crate) noise: Blocks,
     pub(crate) after: f64,
     pub(crate) steps: usize,
+}
+
+impl Refinement {
+    /// The solution is all noise, so its size says nothing about the bias.
+    const EXPLOSION: Self = Self {
+        bias: Blocks { columns: 0.0, rows: 0.0 },
+        noise: Blocks { columns: f64::INFINITY, rows: f64::INFINITY },
+        after: f64::INFINITY,
+        steps: 0,
+    };
 }
 
 pub(super) struct Krylov {
@@ -59,6 +71,16 @@ impl Kkt<'_> {
         };
         self.system.multiply(solution, residual);
         residual.iter_mut().zip(rhs).for_each(|(residual, rhs)| *residual = rhs - *residual);
+        let weighted = |vector: &[f64]| {
+            larger(
+                norm_inf(&vector[..n]) / accuracy.columns,
+                norm_inf(&vector[n..]) / accuracy.rows,
+            )
+        };
+        let first = weighted(residual);
+        if !are_finite(residual) || (first > EXPLODED && first > EXPLODED * weighted(rhs)) {
+            return Ok(Refinement::EXPLOSION);
+        }
         let ((u, v), (f, g), shift) = (solution.split_at(n), residual.split_at(n), self.shifts);
         let bias = Blocks {
             columns: shift.columns * norm_inf(u) / accuracy.columns,
@@ -69,7 +91,7 @@ impl Kkt<'_> {
             rows: reduce(g, v, |g, v| (g + shift.rows * v).abs(), larger) / accuracy.rows,
         };
         weigh(residual, accuracy.columns.recip(), accuracy.rows.recip());
-        let mut outcome = Refinement { bias, noise, after: norm_inf(residual), steps: 0 };
+        let mut outcome = Refinement { bias, noise, after: first, steps: 0 };
 
         while outcome.after > 1.0 && outcome.steps < MOST_STEPS {
             // Most problems never get here, so the room is not touched before.

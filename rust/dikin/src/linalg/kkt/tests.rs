@@ -70,6 +70,21 @@ fn refinement_removes_the_regularization_despite_a_repeated_row() {
     assert!(product.iter().zip(&rhs).all(|(found, wanted)| (found - wanted).abs() < 1e-10));
 }
 
+#[test]
+fn a_solution_that_has_blown_up_counts_as_noise() {
+    let (a, q) = (Random::new(1).matrix(10, 30, 0.5), SparseMatrix::zeros(30, 30));
+    let mut kkt = Kkt::new(&q, &a, Some(1), &mut Unstoppable).unwrap();
+    kkt.theta().fill(1.0);
+    let (shifts, accuracy) =
+        (Blocks { columns: 1e-6, rows: 1e-6 }, Blocks { columns: 1e-3, rows: 1e-3 });
+    kkt.factor(Regularization { shifts, guard: GUARD }, &mut Unstoppable).unwrap();
+    for garbage in [f64::NAN, f64::INFINITY, 1e30] {
+        let outcome =
+            kkt.refine(&[1.0; 40], &mut [garbage; 40], accuracy, &mut Unstoppable).unwrap();
+        assert!(outcome.after > 1e20 && outcome.noise.columns > 1e20 && outcome.bias.rows == 0.0);
+    }
+}
+
 /// The edges of a cubic grid, with weights that differ.
 fn grid(side: usize) -> SparseMatrix {
     let (n, mut entries) = (side.pow(3), Vec::new());
