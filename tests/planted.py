@@ -30,6 +30,12 @@ def seeded(kinds, rng, m, n, quadratic):
     return _planting.plant(_planting.Dice(*tables), kinds[0], quadratic=quadratic)
 
 
+def textbook(**names):
+    """Its optimum is 36 at (2, 6), with the prices (0, 1.5, 1)."""
+    A = [[1, 0], [0, 2], [3, 2]]
+    return dikin.Problem([3, 5], A=A, row_upper=[4, 12, 18], lower=0, maximize=True, **names)
+
+
 def changed(problem, **fields):
     return dikin.Problem(**{name: getattr(problem, name) for name in FIELDS} | fields)
 

@@ -7,18 +7,11 @@ import numpy as np
 import pytest
 from checks import close
 from hypothesis import given, settings
-from planted import INF, changed, generators, infeasible, optimal, problems
+from planted import INF, changed, generators, infeasible, optimal, problems, textbook
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 STEP = 1e-3
-PLAN = dikin.Problem(
-    [3, 5],
-    A=[[1, 0], [0, 2], [3, 2]],
-    row_upper=[4, 12, 18],
-    lower=0,
-    maximize=True,
-    row_names=["frames", "glass\x1b[2J", "assembly"],
-)
+PLAN = textbook(row_names=["frames", "glass\x1b[2J", "assembly"])
 
 
 def generic(rng):

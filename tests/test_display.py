@@ -4,17 +4,10 @@ import pytest
 from dikin._cli import main
 from matplotlib.figure import Figure
 from matplotlib.path import Path
+from planted import textbook
 
 HOSTILE = "<script>\x1b[2J$\\frac$"
-PLAN = dikin.Problem(
-    [3, 5],
-    A=[[1, 0], [0, 2], [3, 2]],
-    row_upper=[4, 12, 18],
-    lower=0,
-    maximize=True,
-    column_names=[HOSTILE, "b"],
-    row_names=["a", "b", HOSTILE],
-)
+PLAN = textbook(column_names=[HOSTILE, "b"], row_names=["a", "b", HOSTILE])
 
 
 def named_things():

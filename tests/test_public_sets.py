@@ -39,6 +39,12 @@ def test_whole_set(data, name, options, check, subtests):
             assert options or name == "maros-meszaros" or dikin.verify(problem, result)
 
 
+def test_a_stall_before_a_distant_optimum_is_finished_by_pivots(data):
+    result = dikin.solve(dikin.read(next((data / "netlib").glob("greenbea.*"))), max_iter=150)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-72555248.13, rel=1e-8)
+
+
 def test_reader_cases(data, subtests):
     with (data / "formats" / "expected.csv").open() as table:
         cases = list(csv.DictReader(table))

@@ -9,13 +9,21 @@ from checks import assert_infeasible, assert_unbounded, assert_vertex, close
 from dikin.methods import Simplex
 from hypothesis import given
 from hypothesis import strategies as st
-from planted import boxed, changed, disguised, generators, infeasible, optimal, problems, unbounded
+from planted import (
+    boxed,
+    changed,
+    disguised,
+    generators,
+    infeasible,
+    optimal,
+    problems,
+    textbook,
+    unbounded,
+)
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 variants = st.sampled_from(["auto", "dual", "primal"]).map(lambda name: Simplex(variant=name))
-PLAN = dikin.Problem(
-    [3, 5], A=[[1, 0], [0, 2], [3, 2]], row_upper=[4, 12, 18], lower=0, maximize=True
-)
+PLAN = textbook()
 
 
 def linear(plant, size=30):

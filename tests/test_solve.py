@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from checks import assert_infeasible, assert_optimal, assert_unbounded
+from planted import textbook
 
 INF = np.inf
 
@@ -23,9 +24,7 @@ def dense_lp(m=30, n=60, density=1.0):
 
 
 def test_textbook_maximization():
-    problem = dikin.Problem(
-        [3, 5], A=[[1, 0], [0, 2], [3, 2]], row_upper=[4, 12, 18], lower=0, maximize=True
-    )
+    problem = textbook()
     result = dikin.solve(problem)
     assert result.status is dikin.Status.OPTIMAL
     assert result.method == "primal-dual"

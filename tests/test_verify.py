@@ -9,18 +9,10 @@ from dikin._cli import main
 from dikin.strategies import linear_programs, quadratic_programs
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from planted import infeasible, optimal, problems, unbounded
+from planted import infeasible, optimal, problems, textbook, unbounded
 
 NAMES = ["=cmd()", "+1", "'quoted", "a,b\n", "größe"]
-PLAN = dikin.Problem(
-    [3, 5],
-    A=[[1, 0], [0, 2], [3, 2]],
-    row_upper=[4, 12, 18],
-    lower=0,
-    maximize=True,
-    column_names=NAMES[:2],
-    row_names=NAMES[2:],
-)
+PLAN = textbook(column_names=NAMES[:2], row_names=NAMES[2:])
 ANSWER = {"status": "optimal", "x": [2, 6], "y": [0, 1.5, 1]}
 
 
