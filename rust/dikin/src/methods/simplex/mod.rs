@@ -5,6 +5,7 @@ mod crossover;
 mod dual;
 mod dual_ratio;
 mod leaderboard;
+mod pivot;
 mod primal;
 mod ranging;
 mod reporter;
