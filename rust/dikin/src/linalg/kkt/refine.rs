@@ -11,7 +11,7 @@ use crate::linalg::{Halt, Pulse};
 const MOST_STEPS: usize = 8;
 /// A step that leaves more than this share of the residual has met rounding or a singular matrix.
 const STALLED: f64 = 0.99;
-/// A residual this many times the right-hand side comes from a factor that has blown up.
+/// Noise of this many times the right-hand side comes from a factor that has blown up.
 const EXPLODED: f64 = 1e8;
 
 /// A number for the equations of the columns, and one for those of the rows.
@@ -71,27 +71,22 @@ impl Kkt<'_> {
         };
         self.system.multiply(solution, residual);
         residual.iter_mut().zip(rhs).for_each(|(residual, rhs)| *residual = rhs - *residual);
-        let weighted = |vector: &[f64]| {
-            larger(
-                norm_inf(&vector[..n]) / accuracy.columns,
-                norm_inf(&vector[n..]) / accuracy.rows,
-            )
-        };
-        let first = weighted(residual);
-        if !are_finite(residual) || (first > EXPLODED && first > EXPLODED * weighted(rhs)) {
-            return Ok(Refinement::EXPLOSION);
-        }
         let ((u, v), (f, g), shift) = (solution.split_at(n), residual.split_at(n), self.shifts);
         let bias = Blocks {
             columns: shift.columns * norm_inf(u) / accuracy.columns,
             rows: shift.rows * norm_inf(v) / accuracy.rows,
         };
-        let noise = Blocks {
-            columns: reduce(f, u, |f, u| (f - shift.columns * u).abs(), larger) / accuracy.columns,
-            rows: reduce(g, v, |g, v| (g + shift.rows * v).abs(), larger) / accuracy.rows,
-        };
+        let (in_columns, in_rows) = (
+            reduce(f, u, |f, u| (f - shift.columns * u).abs(), larger),
+            reduce(g, v, |g, v| (g + shift.rows * v).abs(), larger),
+        );
+        if !are_finite(residual) || in_columns.max(in_rows) > EXPLODED * norm_inf(rhs) {
+            return Ok(Refinement::EXPLOSION);
+        }
+        let noise =
+            Blocks { columns: in_columns / accuracy.columns, rows: in_rows / accuracy.rows };
         weigh(residual, accuracy.columns.recip(), accuracy.rows.recip());
-        let mut outcome = Refinement { bias, noise, after: first, steps: 0 };
+        let mut outcome = Refinement { bias, noise, after: norm_inf(residual), steps: 0 };
 
         while outcome.after > 1.0 && outcome.steps < MOST_STEPS {
             // Most problems never get here, so the room is not touched before.
